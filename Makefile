@@ -1,0 +1,21 @@
+PYTHON ?= python3
+VENV ?= .venv
+EXTRAS ?= dev
+
+.PHONY: report test lint
+
+report: $(VENV)/.installed-$(EXTRAS)
+	$(VENV)/bin/catcheck report
+
+test: $(VENV)/.installed-$(EXTRAS)
+	$(VENV)/bin/pytest
+
+lint: $(VENV)/.installed-$(EXTRAS)
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy
+
+$(VENV)/.installed-$(EXTRAS): pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/python -m pip install --quiet --editable ".[$(EXTRAS)]"
+	touch $@

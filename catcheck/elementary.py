@@ -1,0 +1,57 @@
+"""Elementary functions that take floats, mpf and arrays of either, and keep their precision."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+import numpy as np
+from scipy.linalg.blas import dnrm2
+
+from catcheck.precision import Array, Real
+
+
+def is_multiprecision(x: Any) -> bool:
+    return x.dtype == object if isinstance(x, np.ndarray) else isinstance(x, mpmath.mpf)
+
+
+def _either(native: Any, precise: Callable[[Real], Real]) -> Callable[[Any], Any]:
+    def real(v: Real) -> Real:
+        # Outside the real domain mpmath answers with a complex number, NumPy with NaN.
+        y = precise(v)
+        return mpmath.nan if isinstance(y, mpmath.mpc) else y
+
+    each = np.frompyfunc(real, 1, 1)
+    return lambda x: each(x) if is_multiprecision(x) else native(x)
+
+
+sqrt = _either(np.sqrt, mpmath.sqrt)
+exp = _either(np.exp, mpmath.exp)
+log = _either(np.log, mpmath.log)
+sin = _either(np.sin, mpmath.sin)
+cos = _either(np.cos, mpmath.cos)
+
+
+def constant(value: str | int | Fraction, like: Any) -> Real:
+    """An exact constant such as "0.1" or "1/3", rounded to the precision of `like`."""
+    exact = Fraction(value)
+    if is_multiprecision(like):
+        return mpmath.fdiv(exact.numerator, exact.denominator)
+    return float(exact)
+
+
+def norm(v: Array) -> Real:
+    """The Euclidean norm, free of overflow and underflow in the squares."""
+    return mpmath.sqrt(mpmath.fdot(v, v)) if v.dtype == object else dnrm2(v)
+
+
+def is_finite(x: Any) -> bool:
+    if isinstance(x, np.ndarray):
+        return bool((abs(x) < math.inf).all() if x.dtype == object else np.isfinite(x).all())
+    return bool(abs(x) < math.inf)
+
+
+def show(x: Real, digits: int = 6) -> str:
+    """A number for a message."""
+    return str(mpmath.nstr(x, digits)) if isinstance(x, mpmath.mpf) else f"{x:.{digits}g}"

@@ -1,0 +1,68 @@
+"""The working precision: hardware float64, or mpmath at a number of bits."""
+
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from fractions import Fraction
+from numbers import Integral
+from typing import Any, TypeAlias
+
+import mpmath
+import numpy as np
+from numpy.typing import NDArray
+
+from catcheck.errors import InputError
+
+Real: TypeAlias = Any  # float, or mpmath.mpf
+Array: TypeAlias = NDArray[Any]  # float64, or objects that are mpf
+
+MIN_BITS, MAX_BITS = 24, 65_536
+
+
+@dataclass(frozen=True)
+class Precision:
+    """`bits=None` is float64. Otherwise compute inside `context()`."""
+
+    bits: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.bits is None:
+            return
+        if not isinstance(self.bits, Integral) or not MIN_BITS <= self.bits <= MAX_BITS:
+            raise InputError(
+                f"bits must be a whole number from {MIN_BITS} to {MAX_BITS}, not {self.bits!r}"
+            )
+        object.__setattr__(self, "bits", int(self.bits))
+
+    def __str__(self) -> str:
+        return "float64" if self.bits is None else f"{self.bits} bits"
+
+    @property
+    def significand(self) -> int:
+        return self.bits or 53
+
+    @property
+    def eps(self) -> Real:
+        """The spacing of numbers at 1: twice the unit roundoff."""
+        return self.number(2) ** (1 - self.significand)
+
+    def context(self) -> AbstractContextManager[Any]:
+        """Set mpmath's global precision, which users' functions read, and restore it after."""
+        return nullcontext() if self.bits is None else mpmath.workprec(self.bits)
+
+    def number(self, value: Any) -> Real:
+        """Floats keep their binary value; fractions and strings are rounded once."""
+        if self.bits is None:
+            return float(value)
+        if isinstance(value, Fraction):
+            return mpmath.fdiv(value.numerator, value.denominator)
+        return mpmath.mpf(value.item() if isinstance(value, np.generic) else value)
+
+    def array(self, values: Any) -> Array:
+        """Always a new array."""
+        if self.bits is None:
+            return np.array(values, dtype=float)
+        source = np.array(values, dtype=object)
+        return np.array([self.number(v) for v in source.flat], dtype=object).reshape(source.shape)
+
+
+FLOAT64 = Precision()

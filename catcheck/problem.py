@@ -1,0 +1,24 @@
+"""A function to minimise, with what is known about it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from catcheck.precision import Array, Real
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The callables take a 1-D array: float64, or mpf objects in a high-precision run."""
+
+    fun: Callable[[Array], Any]
+    jac: Callable[[Array], Any]
+    hess: Callable[[Array], Any]
+    x0: Sequence[Any] | Array
+    name: str = "f"
+    lipschitz: float | None = None  # certified: an upper bound on the Hessian's Lipschitz constant
+    gap: float | None = None  # certified: an upper bound on f(x0) - inf f
+    radius: float | None = None  # r_1, where the construction prescribes one
+    # Sizes of the terms that cancel inside f and its gradient at x, which the results conceal.
+    term_sizes: Callable[[Array], tuple[Real, Real]] | None = None
+    approximate_hessian: bool = False  # from finite differences

@@ -1,0 +1,113 @@
+"""The record of a run: one `Step` per iteration, stored by column in a `Trace`."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from catcheck.parameters import DEFAULTS, Parameters
+from catcheck.precision import FLOAT64, Array, Precision, Real
+from catcheck.problem import Problem
+from catcheck.status import Status
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """Iteration k, accepted or not. None means not evaluated, or not logged."""
+
+    k: int
+    f: Real  # f(x_k)
+    f_trial: Real  # f(x_k + d_k)
+    grad_norm: Real
+    trial_grad_norm: Real
+    step_norm: Real
+    radius: Real
+    delta: Real
+    model: Real  # M_k(d_k)
+    residual: Real  # |grad M_k(d_k) + delta_k d_k|
+    model_grad_norm: Real
+    eps: Real  # (7), before the step
+    rho_hat: Real  # (4)
+    accepted: bool | None
+    gain_threshold: Real = None  # b_k
+    next_radius: Real = None
+    next_eps: Real = None
+    x: Array | None = None
+    d: Array | None = None
+
+
+# The public step log has `k` and these; catcheck's own runs add the extra ones.
+LOG_COLUMNS = (
+    "f", "f_trial", "grad_norm", "trial_grad_norm", "step_norm", "radius", "delta", "model",
+    "residual", "model_grad_norm", "eps", "rho_hat", "accepted",
+)  # fmt: skip
+COLUMNS = (*LOG_COLUMNS, "gain_threshold", "next_radius", "next_eps")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trace:
+    """A sequence of steps. A log from elsewhere may lack columns, vectors and the problem."""
+
+    columns: Mapping[str, Array]  # `accepted` is 1 or 0; an empty cell is NaN
+    blank: Mapping[str, Array] = field(default_factory=dict)  # tells empty cells from logged NaN
+    params: Parameters = DEFAULTS
+    precision: Precision = FLOAT64
+    source_bits: int | None = None  # if the numbers were computed in less, such as float32's 24
+    print_error: Mapping[str, Array] = field(default_factory=dict)  # digits lost, by cell
+    x: Sequence[Array] | None = None
+    d: Sequence[Array] | None = None
+    first_k: int = 1
+    status: Status | None = None
+    problem: Problem | None = None
+
+    @classmethod
+    def from_steps(
+        cls, steps: Sequence[Step], precision: Precision = FLOAT64, **details: Any
+    ) -> "Trace":
+        columns, blank = {}, {}
+        for name in COLUMNS:
+            cells = [getattr(step, name) for step in steps]
+            with precision.context():
+                columns[name] = precision.array([math.nan if c is None else c for c in cells])
+            columns[name].flags.writeable = False
+            blank[name] = np.array([c is None for c in cells], dtype=bool)
+        if all(step.x is not None for step in steps):
+            details |= {"x": tuple(s.x for s in steps), "d": tuple(s.d for s in steps)}
+        return cls(
+            columns, blank, precision=precision, first_k=steps[0].k if steps else 1, **details
+        )
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values()), ()))
+
+    def __getitem__(self, index: int) -> Step:
+        i = range(len(self))[index]
+        cells = {name: self._cell(name, i) for name in COLUMNS}
+        if cells["accepted"] is not None:
+            cells["accepted"] = bool(cells["accepted"])
+        if self.x is not None and self.d is not None:
+            cells |= {"x": self.x[i], "d": self.d[i]}
+        return Step(k=self.first_k + i, **cells)
+
+    def __iter__(self) -> Iterator[Step]:
+        return (self[i] for i in range(len(self)))
+
+    def __repr__(self) -> str:
+        return f"<Trace of {len(self)} steps in {self.precision}>"
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        return tuple(self)
+
+    def is_blank(self, name: str) -> Array:
+        """For each step, whether the column has no entry."""
+        if name not in self.columns:
+            return np.ones(len(self), dtype=bool)
+        return self.blank.get(name, np.zeros(len(self), dtype=bool))
+
+    def _cell(self, name: str, i: int) -> Any:
+        if name not in self.columns or (name in self.blank and self.blank[name][i]):
+            return None
+        return self.columns[name].item(i)
