@@ -1,0 +1,20 @@
+"""The few matrix operations that the solver needs, for dense, sparse and mpmath Hessians."""
+
+from typing import Any
+
+import numpy as np
+
+from catcheck.linalg.dense import DenseMatrix
+from catcheck.linalg.matrix import Matrix, Solve
+from catcheck.linalg.multiprecision import PreciseMatrix
+from catcheck.linalg.sparse import SparseMatrix
+
+__all__ = ["Matrix", "Solve", "symmetric"]
+
+
+def symmetric(entries: Any, previous: Matrix | None = None) -> Matrix:
+    """The symmetric part of `entries`. A sparse `previous` lends its ordering, if it fits."""
+    if not isinstance(entries, np.ndarray):
+        return SparseMatrix.of(entries, previous if isinstance(previous, SparseMatrix) else None)
+    half = entries / 2
+    return PreciseMatrix(half + half.T) if entries.dtype == object else DenseMatrix(half + half.T)

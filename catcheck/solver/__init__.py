@@ -1,0 +1,1 @@
+"""Algorithm 1, its subproblem solvers, and the loop that runs them."""

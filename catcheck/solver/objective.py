@@ -1,0 +1,78 @@
+"""The function as the solver sees it: points, and counts of what they cost."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from catcheck.elementary import is_finite, norm, show
+from catcheck.errors import InputError
+from catcheck.evaluation import Evaluator
+from catcheck.linalg import Matrix, symmetric
+from catcheck.precision import Array, Real
+from catcheck.status import Status
+
+
+class Stop(Exception):
+    """The run cannot go on."""
+
+    def __init__(self, status: Status, detail: str = "") -> None:
+        super().__init__(status, detail)
+        self.status = status
+        self.detail = detail
+
+
+@dataclass(slots=True)
+class Counts:
+    nfev: int = 0
+    njev: int = 0
+    nhev: int = 0
+    nfact: int = 0
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Point:
+    x: Array
+    f: Real
+    g: Any = None  # None until the gradient is evaluated
+    grad_norm: Real = None
+
+
+class Objective:
+    """Counts evaluations, and keeps the latest Hessian for the steps that stay at its point."""
+
+    def __init__(self, evaluator: Evaluator) -> None:
+        self.evaluator = evaluator
+        self.counts = Counts()
+        self._latest: tuple[Point, Matrix] | None = None
+
+    def at(self, x: Array) -> Point:
+        self.counts.nfev += 1
+        return Point(x, self.evaluator.value(x))
+
+    def with_gradient(self, point: Point) -> Point:
+        self.counts.njev += 1
+        g = self.evaluator.gradient(point.x)
+        return Point(point.x, point.f, g, norm(g))
+
+    def hessian(self, point: Point) -> Matrix:
+        if self._latest is None or self._latest[0] is not point:
+            self.counts.nhev += 1
+            entries = self.evaluator.hessian(point.x)
+            if not is_finite(entries if isinstance(entries, np.ndarray) else entries.data):
+                raise nonfinite("hess", point)
+            if self._latest is None:
+                _require_symmetry(entries)
+            self._latest = point, symmetric(entries, self._latest[1] if self._latest else None)
+        return self._latest[1]
+
+
+def nonfinite(function: str, point: Point) -> Stop:
+    shown = ", ".join(show(v) for v in point.x[:6]) + (", ..." if point.x.size > 6 else "")
+    return Stop(Status.NONFINITE_DERIVATIVE, f"{function} returned NaN or inf at x = [{shown}]")
+
+
+def _require_symmetry(H: Any) -> None:
+    # Loose enough for differenced Hessians; it is there to catch a lone triangle.
+    if abs(H - H.T).max() * 1000 > abs(H).max():
+        raise InputError("hess must return a symmetric matrix, with both triangles filled")

@@ -1,0 +1,76 @@
+"""The choices that define a run, checked before it starts."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Integral
+from numbers import Real as RealNumber
+from types import MappingProxyType
+from typing import Any
+
+from catcheck.errors import InputError
+from catcheck.parameters import DEFAULTS, Parameters
+from catcheck.precision import Precision, Real
+from catcheck.solver.bisection import bisection
+from catcheck.solver.exact import exact
+from catcheck.solver.rules import Rules, infinite_threshold, practical_threshold
+from catcheck.solver.subproblem import SubproblemSolver
+
+SOLVERS: Mapping[str, SubproblemSolver] = MappingProxyType({"bisection": bisection, "exact": exact})
+DEFAULT_SOLVER = "bisection"
+THRESHOLDS = MappingProxyType({"practical": practical_threshold, "infinite": infinite_threshold})
+
+
+@dataclass(frozen=True)
+class Settings:
+    tol: Real = 1e-5
+    params: Parameters = DEFAULTS
+    subproblem: str = DEFAULT_SOLVER
+    gain_threshold: str = "practical"
+    initial_trust_radius: Real | None = None  # None: the problem's own, else the paper's rule
+    maxiter: int = 100_000
+    maxtime: float | None = None
+    bits: int | None = None
+    seed: int = 0
+    keep_vectors: bool = True
+
+    def __post_init__(self) -> None:
+        Precision(self.bits)
+        r = self.initial_trust_radius
+        self._require("tol", _is_real(self.tol) and 0 <= self.tol < math.inf, "finite and >= 0")
+        self._require("params", isinstance(self.params, Parameters), "a catcheck.Parameters")
+        for name, options in ("subproblem", SOLVERS), ("gain_threshold", THRESHOLDS):
+            choices = "one of " + ", ".join(map(repr, options))
+            self._require(name, getattr(self, name) in list(options), choices)
+        self._require(
+            "initial_trust_radius",
+            r is None or (_is_real(r) and 0 < r < math.inf),
+            "finite and > 0",
+        )
+        self._require("maxiter", _is_count(self.maxiter), "a whole number >= 0")
+        self._require(
+            "maxtime",
+            self.maxtime is None or (_is_real(self.maxtime) and self.maxtime >= 0),
+            "a number of seconds >= 0",
+        )
+        self._require("seed", isinstance(self.seed, Integral) and self.seed >= 0, "an integer >= 0")
+
+    @property
+    def precision(self) -> Precision:
+        return Precision(self.bits)
+
+    @property
+    def rules(self) -> Rules:
+        return Rules(SOLVERS[self.subproblem], gain_threshold=THRESHOLDS[self.gain_threshold])
+
+    def _require(self, name: str, met: bool, condition: str) -> None:
+        if not met:
+            raise InputError(f"{name} must be {condition}, not {getattr(self, name)!r:.80}")
+
+
+def _is_real(value: Any) -> bool:
+    return isinstance(value, RealNumber) and not isinstance(value, bool)
+
+
+def _is_count(value: Any) -> bool:
+    return _is_real(value) and 0 <= value < math.inf and value == int(value)
