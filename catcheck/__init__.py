@@ -1,0 +1,28 @@
+"""The CAT trust-region method, with its convergence theory checked at every step."""
+
+from catcheck.api.minimize import minimize
+from catcheck.errors import CatcheckError, ClaimViolated, InputError
+from catcheck.invariants.audit import audit
+from catcheck.invariants.verdicts import Verdict
+from catcheck.parameters import Parameters
+from catcheck.problem import Problem
+from catcheck.status import Status
+from catcheck.theory.bound import iteration_bound
+from catcheck.trace import Step, Trace
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CatcheckError",
+    "ClaimViolated",
+    "InputError",
+    "Parameters",
+    "Problem",
+    "Status",
+    "Step",
+    "Trace",
+    "Verdict",
+    "audit",
+    "iteration_bound",
+    "minimize",
+]

@@ -1,0 +1,122 @@
+"""Assumption 1: where L and the gap come from, and the steps at which the lemmas may use them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from catcheck.invariants.balls import Ball, is_nan, maximum
+from catcheck.invariants.evidence import Evidence
+from catcheck.invariants.scope import Scope
+from catcheck.invariants.verdicts import Checks, Verdict, check
+from catcheck.precision import Array, Real
+from catcheck.status import Status
+from catcheck.theory import statements
+from catcheck.theory import symbols as s
+from catcheck.theory.statements import Statement
+
+Origin: TypeAlias = Literal["certified", "given", "observed"]
+
+
+@dataclass(frozen=True)
+class Constant:
+    """L or the gap. An observed one is inf if no finite value fits, and NaN if data is missing."""
+
+    value: Real
+    origin: Origin
+
+
+@dataclass(frozen=True, eq=False)
+class Assumed:
+    """One constant of Assumption 1, along a run."""
+
+    constant: Constant
+    parts: tuple[Statement, ...]
+    valid: Array  # Assumption 1 has not failed up to this step
+    # What the logged numbers need up to this step, rounding and all. The proofs apply to those
+    # numbers with this value, so a lemma that fails even with it is not failing from rounding.
+    ceiling: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Everything that a claim is judged on."""
+
+    evidence: Evidence
+    lipschitz: Assumed
+    gap: Assumed
+
+    @property
+    def logged(self) -> Scope:
+        return self.evidence.logged
+
+    def with_constants(self, scope: Scope) -> Scope:
+        a = scope.arithmetic
+        lipschitz, gap = self.lipschitz.constant.value, self.gap.constant.value
+        return scope.given({s.L: a.rounded(lipschitz), s.gap: a.rounded(gap)})
+
+    def assuming(self, judge: Callable[[Scope], Checks], *used: Assumed) -> Checks:
+        """Judge a consequence of Assumption 1; a failure that rounding explains is undecided."""
+        checks = judge(self.with_constants(self.logged))
+        for assumed in used:
+            checks = checks.only(assumed.valid)
+        failed = checks.verdicts == Verdict.VIOLATED
+        if not failed.any():
+            return checks
+        a = self.logged.arithmetic
+        ceilings = {s.L: a.rounded(self.lipschitz.ceiling), s.gap: a.rounded(self.gap.ceiling)}
+        explained = judge(self.logged.given(ceilings)).verdicts != Verdict.VIOLATED
+        return checks.overruled(failed & explained, Verdict.UNDECIDED)
+
+
+def open_case(evidence: Evidence, lipschitz: Constant | None, gap: Constant | None) -> Case:
+    """None stands for the observed value."""
+    if gap is None and evidence.trace.status is Status.UNBOUNDED:
+        gap = Constant(math.inf, "observed")
+    errors = (statements.GRADIENT_ERROR, statements.VALUE_ERROR)
+    return Case(
+        evidence,
+        _assume(evidence, s.L, errors, lipschitz),
+        _assume(evidence, s.gap, (statements.BOUNDED_BELOW,), gap),
+    )
+
+
+def assumption_1(case: Case) -> list[Checks]:
+    """An observed constant fits by construction, which is no pass."""
+    scope = case.with_constants(case.evidence.measured)
+    return [
+        check(part, scope).only(np.array([assumed.constant.origin != "observed"]))
+        for assumed in (case.gap, case.lipschitz)
+        for part in assumed.parts
+    ]
+
+
+def _assume(
+    evidence: Evidence, symbol: object, parts: tuple[Statement, ...], constant: Constant | None
+) -> Assumed:
+    a = evidence.logged.arithmetic
+    least = np.concatenate([_needed(part, symbol, evidence.measured).low for part in parts])
+    least = least.reshape(len(parts), -1)
+    if constant is None:
+        known = least[~is_nan(least)]
+        value = max(known.max(), 0) if known.size else math.nan
+        constant = Constant(a.precision.number(value), "observed")
+    value = a.exact(constant.value).value
+    failed = (least > value * (1 + 4 * a.eps)).any(axis=0) | (value == math.inf)
+
+    ceiling = np.broadcast_to(value, failed.shape)
+    for part in parts:
+        needed = _needed(part, symbol, evidence.logged).high
+        if part is statements.GRADIENT_ERROR:  # no proof uses a gradient that was skipped
+            needed = np.where(is_nan(needed) & (evidence.logged[s.evaluated].value == 0), 0, needed)
+        ceiling = maximum(ceiling, needed)
+    unknown = np.logical_or.accumulate(is_nan(ceiling))
+    ceiling = np.where(unknown, math.nan, np.maximum.accumulate(ceiling))
+    return Assumed(constant, parts, ~np.logical_or.accumulate(failed), ceiling)
+
+
+def _needed(part: Statement, symbol: object, scope: Scope) -> Ball:
+    """The value of `symbol` that makes `part` an equality, at each step."""
+    return scope[part.conclusion.lhs / part.conclusion.rhs.xreplace({symbol: 1})]

@@ -1,0 +1,120 @@
+"""Arrays of numbers with error bounds, in float64 or mpmath. NaN stands for "unknown"."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from catcheck import elementary
+from catcheck.precision import Array, Precision, Real
+
+
+@dataclass(frozen=True, eq=False)
+class Ball:
+    """value ± error. An array of length 1 stands for the same number at every step."""
+
+    value: Array
+    error: Array
+
+    @property
+    def low(self) -> Array:
+        return np.asarray(self.value - self.error)
+
+    @property
+    def high(self) -> Array:
+        return np.asarray(self.value + self.error)
+
+    def __getitem__(self, index: Any) -> "Ball":
+        return Ball(self.value[index], np.broadcast_to(self.error, self.value.shape)[index])
+
+    def widened(self, error: Array) -> "Ball":
+        return Ball(self.value, np.where(is_infinite(self.value), 0, self.error + error))
+
+
+def is_nan(v: Array) -> Array:
+    return np.asarray(v != v)
+
+
+def is_infinite(v: Array) -> Array:
+    return np.asarray(abs(v) == math.inf)
+
+
+def maximum(a: Array, b: Array) -> Array:
+    """np.maximum, which loses NaN among objects."""
+    return np.where((a > b) | is_nan(a), a, b)
+
+
+def choose(mask: Array, a: Ball, b: Ball) -> Ball:
+    return Ball(np.where(mask, a.value, b.value), np.where(mask, a.error, b.error))
+
+
+@dataclass(frozen=True)
+class Arithmetic:
+    """Each operation carries its operands' errors forward and adds `eps` times its result.
+
+    `eps` is two unit roundoffs: one for the checker's operation and one for the solver's.
+    """
+
+    precision: Precision
+    eps: Real
+
+    def exact(self, values: Any) -> Ball:
+        return Ball(np.atleast_1d(self.precision.array(values)), self.precision.array([0]))
+
+    def rounded(self, value: Any) -> Ball:
+        ball = self.exact(value)
+        return self._result(ball.value, ball.error)
+
+    def add(self, a: Ball, b: Ball) -> Ball:
+        return self._result(a.value + b.value, a.error + b.error)
+
+    def multiply(self, a: Ball, b: Ball) -> Ball:
+        value = a.value * b.value
+        error = abs(a.value) * b.error + (abs(b.value) + b.error) * a.error
+        if self.precision.bits is None:
+            underflow = (abs(value) < 1e-300) & (a.value != 0) & (b.value != 0)
+            error = np.where(underflow, error + 1e-300, error)
+        return self._result(value, error)
+
+    def reciprocal(self, a: Ball) -> Ball:
+        value, room = self._over(a.value), abs(a.value) - a.error
+        error = np.where(room > 0, abs(value) * (a.error * self._over(room)), math.inf)
+        return self._result(value, error)
+
+    def maximum(self, a: Ball, b: Ball) -> Ball:
+        value = maximum(a.value, b.value)
+        error = maximum(np.where(a.high < b.low, 0, a.error), np.where(b.high < a.low, 0, b.error))
+        return Ball(value, np.where(is_infinite(value), 0, error))
+
+    def minimum(self, a: Ball, b: Ball) -> Ball:
+        return self.negate(self.maximum(self.negate(a), self.negate(b)))
+
+    def negate(self, a: Ball) -> Ball:
+        return Ball(-a.value, a.error)
+
+    def sqrt(self, a: Ball) -> Ball:
+        return self._concave(elementary.sqrt, a)
+
+    def log(self, a: Ball) -> Ball:
+        return self._concave(elementary.log, a)
+
+    def exp(self, a: Ball) -> Ball:
+        value = elementary.exp(a.value)
+        return self._result(value, elementary.exp(a.high) - value)
+
+    def _concave(self, function: Callable[[Array], Array], a: Ball) -> Ball:
+        """A rising concave function moves most on the low side."""
+        value = function(a.value)
+        below = value - function(np.where(a.low > 0, a.low, a.value * 0))
+        return self._result(value, np.where(a.value > 0, below, function(a.high) - value))
+
+    def _over(self, v: Array) -> Array:
+        zero = v == 0  # mpmath raises where NumPy returns inf
+        return np.where(zero, self.precision.array([math.inf]), 1 / np.where(zero, 1, v))
+
+    def _result(self, value: Array, error: Array) -> Ball:
+        # An infinite operand, such as d-underline at L = 0, is exact, but leaves NaN in `error`.
+        error = error + abs(value) * self.eps
+        return Ball(value, np.where(is_infinite(value) | ((value == 0) & is_nan(error)), 0, error))

@@ -1,0 +1,114 @@
+"""Lemma 2, for all pairs k <= j, in O(n log n).
+
+For each j a search in logarithms finds the k that comes closest to breaking the statement.
+That one pair is then judged in full.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from sympy import Expr, log
+
+from catcheck.invariants.assumption import Case
+from catcheck.invariants.scope import Scope
+from catcheck.invariants.verdicts import Checks, check
+from catcheck.precision import Array
+from catcheck.theory import statements as paper
+from catcheck.theory import symbols as s
+from catcheck.theory.constants import d_underline
+from catcheck.theory.statements import Statement
+
+
+def lemma_2i(case: Case) -> list[Checks]:
+    scope = case.logged
+    log_r, j = _logs(scope, s.radius), np.arange(scope.steps)
+    lower = _before(paper.LEMMA_2I_LOWER, scope, log_r + j * _logs(scope, s.omega1))
+    upper = case.assuming(lambda scope: _before(paper.LEMMA_2I_UPPER, scope, -log_r), case.gap)
+    return [lower, upper]
+
+
+def lemma_2ii(case: Case) -> list[Checks]:
+    scope, a = case.logged, case.logged.arithmetic
+    successful = scope.truth(paper.SUCCESSFUL)
+    # Counting a doubtful step as a success only weakens the bound, so a violation stands.
+    p, j = _count_before(successful.possible), np.arange(scope.steps)
+    allowed = p * _logs(scope, s.omega2) - (j - p) * _logs(scope, s.omega1)
+    score = allowed - _logs(scope, s.radius)
+    k = _best_before(score)
+    counts = {s.successes: a.exact(p - p[k]), s.failures: a.exact(j - k - (p - p[k]))}
+    doubtful = _count_before(successful.possible & ~successful.sure)
+    return [_before(paper.LEMMA_2II, scope.given(counts), score).doubted(doubtful > doubtful[k])]
+
+
+def lemma_2iii(case: Case) -> list[Checks]:
+    return [case.assuming(_lemma_2iii, case.lipschitz)]
+
+
+def _lemma_2iii(scope: Scope) -> Checks:
+    j = np.arange(scope.steps)
+    growth = j * _logs(scope, s.gamma2 * s.omega2)
+    # In logarithms the pair (k, j) asks for min{start[k] + growth[j], floor[k] + shift[j]}.
+    start = _logs(scope, s.gamma2 * s.radius) - growth
+    unit = scope.given({s.L: scope.arithmetic.exact(1)})
+    floor = np.minimum.accumulate(_logs(unit, d_underline(s.eps)))
+    shift = np.broadcast_to(-_logs(scope, s.L) / 2, j.shape)
+    # The premise admits the k from `first` to j.
+    falling = -np.minimum.accumulate(scope[s.eps].high)
+    first = np.minimum(np.searchsorted(falling, -2 * scope[s.next_eps].low), j)
+
+    # As the range [first, m] widens its best start rises and the floor falls: find the crossing.
+    best_in, low, high = _RangeBest(start), first, j
+    while (low < high).any():
+        m = (low + high) // 2
+        crossed = start[best_in(first, m)] + growth >= floor[m] + shift
+        low, high = np.where(crossed, low, np.minimum(m + 1, high)), np.where(crossed, m, high)
+    at, before = best_in(first, low), best_in(first, np.maximum(low - 1, first))
+    asks = [np.minimum(start[k] + growth, floor[k] + shift) for k in (at, before)]
+    return _pair(paper.LEMMA_2III, scope, np.where(asks[0] >= asks[1], at, before))
+
+
+class _RangeBest:
+    """The index of the greatest score in any range, from a table of ranges of length 2^t."""
+
+    def __init__(self, score: Array) -> None:
+        n = len(score)
+        self.score = score
+        self.table = np.tile(np.arange(n, dtype=np.int32), (n.bit_length(), 1))
+        for t in range(1, n.bit_length()):
+            half, below = 1 << (t - 1), self.table[t - 1]
+            self.table[t, :-half] = self._better(below[:-half], below[half:])
+
+    def __call__(self, first: Array, last: Array) -> Array:
+        t = np.frexp(last - first + 1)[1] - 1
+        return self._better(self.table[t, first], self.table[t, last + 1 - (1 << t)])
+
+    def _better(self, a: Array, b: Array) -> Array:
+        return np.where(self.score[a] >= self.score[b], a, b)
+
+
+def _before(statement: Statement, scope: Scope, score: Array) -> Checks:
+    """Pair each j with the k < j of greatest score. The pair k = j would be trivial."""
+    return _pair(statement, scope, _best_before(score)).only(np.arange(scope.steps) > 0)
+
+
+def _pair(statement: Statement, scope: Scope, k: Array) -> Checks:
+    earlier = {
+        s.earlier_radius: scope[s.radius][k],
+        s.earlier_eps: scope[s.eps][k],
+        s.steps_between: scope.arithmetic.exact(np.arange(scope.steps) - k),
+    }
+    return replace(check(statement, scope.given(earlier)), earlier=k)
+
+
+def _best_before(score: Array) -> Array:
+    score = np.where(np.isnan(score), -np.inf, score)
+    records = np.where(score >= np.maximum.accumulate(score), np.arange(len(score)), 0)
+    return np.concatenate([[0], np.maximum.accumulate(records)[:-1]])
+
+
+def _count_before(mask: Array) -> Array:
+    return np.asarray(np.cumsum(mask) - mask)
+
+
+def _logs(scope: Scope, expression: Expr) -> Array:
+    return scope[log(expression, evaluate=False)].value.astype(float)

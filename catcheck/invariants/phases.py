@@ -1,0 +1,123 @@
+"""The phases pi and tau, Lemmas 3 and 4, and the two theorems."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from catcheck.invariants.assumption import Case
+from catcheck.invariants.balls import Ball, choose, is_nan
+from catcheck.invariants.scope import Scope
+from catcheck.invariants.verdicts import Checks, check
+from catcheck.precision import Array
+from catcheck.theory import statements as paper
+from catcheck.theory import symbols as s
+from catcheck.theory.constants import d_underline
+from catcheck.theory.statements import Statement
+
+
+@dataclass(frozen=True, eq=False)
+class Phases:
+    """For each step, its phase i, and pi(i) and tau(i) as indices from 0."""
+
+    number: Array
+    pi: Array
+    tau: Array
+    unfinished: Array  # the run ended before tau(i), which is then only a lower bound
+    scope: Scope  # with the symbols of Lemmas 3 and 4
+
+
+def phases(scope: Scope) -> Phases:
+    a, n = scope.arithmetic, scope.steps
+    starts = _halvings(scope[s.eps].value)
+    ends = np.append(starts[1:], n)
+    number = np.repeat(np.arange(len(starts)), ends - starts)
+    pi = starts[number]
+    # A phase is judged with one L: if L varies by step, the one that covers the whole phase.
+    lipschitz = scope[s.L] if len(scope[s.L].value) == 1 else scope[s.L][ends[number] - 1]
+    scope = scope.given({s.phase_eps: scope[s.eps][pi], s.phase_f: scope[s.f][pi], s.L: lipschitz})
+
+    long = scope.truth(s.step_norm >= d_underline(s.phase_eps))
+    first_long = np.minimum.reduceat(np.where(long.sure, np.arange(n), n), starts)
+    tau = np.minimum(first_long, ends)[number]
+    halved = scope.truth(2 * s.next_eps < s.phase_eps).sure[-1]
+    # Where missing data hides whether a step was long, tau is unknown.
+    hidden = is_nan(scope[s.step_norm - d_underline(s.phase_eps)].value) & (np.arange(n) < tau)
+    unknown = np.logical_or.reduceat(hidden, starts)[number]
+    indices = {
+        s.phase: a.exact(number + 1),
+        s.pi: a.exact(pi + 1),
+        s.tau: a.exact(np.where(unknown, math.nan, tau + 1)),
+    }
+    return Phases(number + 1, pi, tau, (tau == n) & ~halved, scope.given(indices))
+
+
+def _halvings(eps: Array) -> Array:
+    """pi(1), pi(2), ...: each is the first step at which eps is below half of the last one's."""
+    falling = -np.minimum.accumulate(np.where(is_nan(eps), math.inf, eps))
+    starts = [0]
+    while True:
+        start = int(np.searchsorted(falling, falling[starts[-1]] / 2, side="right"))
+        if not starts[-1] < start < len(eps):
+            return np.array(starts)
+        starts.append(start)
+
+
+def lemma_3(case: Case) -> list[Checks]:
+    """One check for each phase, at its step pi(i)."""
+
+    def judge(scope: Scope) -> Checks:
+        found = phases(scope)
+        checks = check(paper.LEMMA_3, found.scope).doubted(found.unfinished)
+        # With L = 0 the bound is infinite and says nothing.
+        return checks.only((found.pi == np.arange(scope.steps)) & (checks.rhs != math.inf))
+
+    # The phase reaches past its first step, so Assumption 1 must last to the end of it.
+    found = phases(case.with_constants(case.logged))
+    lasted = case.lipschitz.valid[np.clip(found.tau - 1, found.pi, None)]
+    return [case.assuming(judge, case.lipschitz).only(lasted)]
+
+
+def long_steps(case: Case) -> list[Checks]:
+    return [
+        case.assuming(lambda scope: check(paper.LONG_STEP, phases(scope).scope), case.lipschitz)
+    ]
+
+
+def lemma_4(case: Case) -> list[Checks]:
+    def judge(scope: Scope) -> Checks:
+        return check(paper.LEMMA_4, phases(scope).scope)
+
+    return [case.assuming(judge, case.lipschitz, case.gap)]
+
+
+def at_every_tolerance(bound: Statement, case: Case) -> Checks:
+    def judge(scope: Scope) -> Checks:
+        return check(bound, scope.given({s.tol: scope[s.eps]}))
+
+    return case.assuming(judge, case.lipschitz, case.gap)
+
+
+def theorem_1(case: Case) -> list[Checks]:
+    return [at_every_tolerance(paper.THEOREM_1, case)]
+
+
+def theorem_1_printed(case: Case) -> list[Checks]:
+    return [at_every_tolerance(paper.THEOREM_1_PRINTED, case)]
+
+
+def theorem_2(case: Case) -> list[Checks]:
+    scope, a = case.logged, case.logged.arithmetic
+    moved = scope.truth(paper.ACCEPTED)
+    lengths = choose(moved.sure, scope[s.step_norm], a.exact(np.where(moved.possible, math.nan, 0)))
+    total = np.cumsum(lengths.value)
+    summing = total * a.eps * np.arange(1, scope.steps + 1)
+    longest = np.where(is_nan(total), math.nan, np.maximum.accumulate(lengths.value))
+    scope = scope.given(
+        {
+            s.path_length: Ball(total, np.cumsum(lengths.error) + summing),
+            s.longest_step: Ball(longest, np.maximum.accumulate(lengths.error)),
+        }
+    )
+    radius = check(paper.THEOREM_2_RADIUS, scope).only(case.evidence.continues("radius"))
+    return [check(paper.THEOREM_2_PATH, scope), radius]

@@ -1,0 +1,1 @@
+"""The paper's constants, statements and bounds, each written once, in SymPy."""
