@@ -1,0 +1,1 @@
+"""Slow functions, generated functions, seeded faults and the search for worst cases."""

@@ -1,0 +1,1 @@
+"""Runs sets of independent, seeded jobs."""

@@ -1,0 +1,25 @@
+"""A job, and what became of it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+Record: TypeAlias = dict[str, Any]  # plain JSON data
+
+
+@dataclass(frozen=True)
+class Job:
+    """`function(**arguments)`. The result depends on these alone, not on where or when it runs."""
+
+    name: str  # unique within a campaign
+    function: Callable[..., Record]  # defined at the top level of a module
+    arguments: Mapping[str, Any] = field(default_factory=dict)  # plain JSON data
+    time_limit: float = 1800.0  # seconds, after which the job counts as hung
+
+
+@dataclass(frozen=True)
+class Outcome:
+    name: str
+    record: Record | None
+    error: str | None
+    seconds: float

@@ -1,0 +1,1 @@
+"""Arguments to calls. Each command is a module with `configure` and `execute`."""

@@ -1,0 +1,1 @@
+"""Runs many problems and returns plain records."""

@@ -1,0 +1,60 @@
+"""One run with its audits, and the records that the report takes from it."""
+
+import math
+from dataclasses import dataclass
+
+from catcheck.campaign.jobs import Record
+from catcheck.invariants.audit import audits, certified
+from catcheck.invariants.results import Audit
+from catcheck.problem import Problem
+from catcheck.solver.algorithm import cat
+from catcheck.solver.rules import Rules
+from catcheck.solver.run import Method, Run, run
+from catcheck.solver.settings import Settings
+from catcheck.theory.bound import bound_at
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    problem: Problem
+    settings: Settings
+    run: Run
+    observed: Audit  # with the least L and gap that fit the run
+    certified: Audit | None  # with the problem's own, where it has either
+
+
+def trial(
+    problem: Problem, settings: Settings, rules: Rules | None = None, method: Method = cat
+) -> Trial:
+    finished = run(problem, settings, rules, method=method)
+    known = certified(finished.trace)
+    found = audits(finished.trace, [(None, None), known] if any(known) else [(None, None)])
+    return Trial(problem, settings, finished, found[0], found[1] if any(known) else None)
+
+
+def bound_row(t: Trial, tol: float) -> Record:
+    """Theorem 1 beside the count at `tol`, which may be looser than the run's own tolerance.
+
+    The constants are the certified ones where the problem has them, else the observed ones.
+    """
+    trace, audit = t.run.trace, t.certified or t.observed
+    met = (trace.columns["next_eps"] <= tol).nonzero()[0]
+    first = trace[0]
+    row: Record = {
+        "problem": t.problem.name,
+        "n": len(t.problem.x0),
+        "tol": tol,
+        "status": t.run.status.label,
+        "k": 1 if first.eps <= tol else int(met[0]) + 2 if met.size else None,
+        "lipschitz": float(audit.lipschitz.value),
+        "lipschitz_origin": audit.lipschitz.origin,
+        "gap": float(audit.gap.value),
+        "gap_origin": audit.gap.origin,
+        "terms": None,
+        "bound": None,
+    }
+    if not math.isfinite(row["lipschitz"] + row["gap"]):
+        return row
+    bound = bound_at(row["gap"], row["lipschitz"], tol, first.eps, first.radius, trace.params)
+    terms = [float(term) for term in bound.terms]
+    return row | {"terms": terms, "bound": sum(terms) + 1}

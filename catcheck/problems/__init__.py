@@ -1,0 +1,1 @@
+"""Standard test problems. Each works in float64 and in mpmath."""
