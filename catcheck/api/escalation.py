@@ -1,0 +1,223 @@
+"""Rounding, or a real failure? Rerun at rising precision until the answer shows."""
+
+import math
+import time
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from catcheck.api.reruns import Rerun, Rerunner, parting_step
+from catcheck.api.troubles import Troubles
+from catcheck.elementary import show
+from catcheck.errors import InputError
+from catcheck.invariants.results import Audit
+from catcheck.invariants.verdicts import Verdict
+from catcheck.precision import MAX_BITS, Real
+from catcheck.problem import Problem
+from catcheck.solver.rules import Rules
+from catcheck.solver.run import Run
+from catcheck.solver.settings import Settings
+from catcheck.status import Status
+from catcheck.theory.claims import CLAIMS
+
+Outcome: TypeAlias = Literal["rounding", "genuine", "cannot be rerun"]
+
+LADDER = (113, 256, 512)
+MAX_STEPS = 1000
+FURTHER = 2**10  # a run that brings the gradient this many times lower has left a failure behind
+
+
+@dataclass(frozen=True, eq=False)
+class Escalation:
+    outcome: Outcome
+    bits: int | None  # the fewest tried that cure it; if genuine, the most tried
+    parting_step: int | None  # the first at which `run` differs from the original
+    summary: str
+    run: Run | None = field(repr=False)  # the precise run that the outcome rests on
+    trouble: str  # what was escalated
+    step: int  # where that arose
+    step_bits: int | None  # the fewest bits tried that cure that step alone
+
+    def record(self) -> dict[str, Any]:
+        names = ("outcome", "bits", "parting_step", "summary", "trouble", "step", "step_bits")
+        ending = self.run and {"status": self.run.status.label, "steps": len(self.run.trace)}
+        return {name: getattr(self, name) for name in names} | {"precise_run": ending}
+
+
+def escalate(
+    problem: Problem,
+    settings: Settings,
+    run: Run,
+    audit: Audit,
+    *,
+    rules: Rules | None = None,
+    budget: float | None = 10.0,
+    max_steps: int = MAX_STEPS,
+) -> Escalation | None:
+    """Rerun a numerical failure, or a violated or undecided check: the step, then the whole run.
+
+    None if there is no such trouble. `budget` is in seconds, and a step once begun is finished.
+    No rerun takes more than `max_steps` steps, nor many times more than `run` did.
+    """
+    if budget is not None and not budget >= 0:
+        raise InputError(f"budget must be a number of seconds >= 0, not {budget!r}")
+    troubles = Troubles.of(run, audit)
+    if not troubles:
+        return None
+    lipschitz, gap = (None if c.origin == "observed" else c for c in (audit.lipschitz, audit.gap))
+    claims = [c for c in CLAIMS.values() if c.name in troubles.claims or troubles.failure]
+    deadline = time.monotonic() + (math.inf if budget is None else budget)
+    rerunner = Rerunner(
+        problem, settings, rules or settings.rules, run, (lipschitz, gap), claims, deadline
+    )
+    inquiry = _Inquiry(rerunner, troubles, _ladder(settings.precision.significand))
+    try:
+        inquiry.climb(min(max_steps, 5 * len(run.trace) + 300))
+    except Exception as error:  # a user's function may fail on mpf in any way
+        own = isinstance(error, InputError)
+        inquiry.obstacle = str(error) if own else f"it raised {error!r:.120} in mpmath"
+    return inquiry.conclude()
+
+
+def _ladder(bits: int) -> list[int]:
+    """Each rung has at least twice the bits of the original, and there are at least two."""
+    rungs = [rung for rung in LADDER if rung >= 2 * bits]
+    return rungs if len(rungs) > 1 else [n * bits for n in (2, 4) if n * bits <= MAX_BITS]
+
+
+@dataclass
+class _Inquiry:
+    rerunner: Rerunner
+    troubles: Troubles
+    ladder: list[int]
+    step_bits: int | None = None
+    step_persists: bool = False  # at every rung
+    wholes: list[Rerun] = field(default_factory=list)
+    obstacle: str = "no higher precision is left to try"
+
+    def climb(self, max_steps: int) -> None:
+        self._climb_step()
+        if not self.troubles.failure:  # the limit that ended the run ends its twin too
+            max_steps = min(max_steps, self.rerunner.settings.maxiter)
+        for bits in self.ladder:
+            if self._out_of_time():
+                return
+            self.wholes.append(whole := self.rerunner.whole(bits, max_steps))
+            if self._cured(whole):
+                return
+            if self._cut_short(whole) and not whole.audit.violations:
+                timed = whole.run.status is Status.TIME_LIMIT
+                limit = "time budget" if timed else "limit on steps"
+                self.obstacle = (
+                    f"the {limit} ran out after {whole.audit.steps} steps at {bits} bits"
+                )
+                return
+
+    def conclude(self) -> Escalation:
+        last = self.wholes[-1] if self.wholes else None
+        found = Troubles.of(last.run, last.audit) if last else None
+        at_top = last is not None and last.bits == self.ladder[-1]
+        rungs = ", ".join(map(str, self.ladder))
+        if self.step_persists:
+            why = f"persists when that step is rerun at {rungs} bits"
+            return self._say("genuine", self.ladder[-1], last, why)
+        if last and self._cured(last):
+            return self._say("rounding", last.bits, last, self._cure(last))
+        if last and found and at_top and found.serious:
+            if found.violation is None and not self.troubles.failure:
+                return self._settled(self.wholes)
+            why = f"is not cured by {rungs} bits, where the last run has {found}"
+            return self._say("genuine", last.bits, last, why)
+        if not self.troubles.serious and not (found and found.violation):
+            return self._settled([w for w in self.wholes if not self._cut_short(w)])
+        if self.step_bits and self.troubles.violation is None and not (found and found.violation):
+            why = f"goes when that step is rerun at {self.step_bits} bits; for the whole run, "
+            return self._say("rounding", self.step_bits, last, why + self.obstacle)
+        return self._say("cannot be rerun", None, last, f"stays open, as {self.obstacle}")
+
+    def _climb_step(self) -> None:
+        outcomes = []
+        for bits in self.ladder:
+            if self._out_of_time() or not (one := self.rerunner.step(self.troubles.step, bits)):
+                return
+            outcomes.append(self._step_cured(one))
+            if outcomes[-1]:
+                self.step_bits = bits
+                return
+        self.step_persists = bool(outcomes) and outcomes[-1] is False
+
+    def _step_cured(self, one: Rerun) -> bool | None:
+        """True or False where one step can tell."""
+        troubles, trace = self.troubles, one.run.trace
+        if troubles.violation is not None or troubles.failure is None:
+            claim = troubles.violation.claim if troubles.violation else troubles.undecided[0][1]
+            if not CLAIMS[claim].local:
+                return None
+            verdict = one.audit.claims[claim].verdict
+            return {Verdict.HOLDS: True, Verdict.VIOLATED: False}.get(verdict)
+        if troubles.failure is Status.SUBPROBLEM_ERROR:
+            return one.run.status is not Status.SUBPROBLEM_ERROR
+        if troubles.failure is Status.NONFINITE_DERIVATIVE:
+            return (one.run.status is not Status.NONFINITE_DERIVATIVE) or None
+        # A stall is over once a step succeeds. One more failed step proves nothing.
+        return not len(trace) or trace[0].next_radius >= trace[0].radius or None
+
+    def _cured(self, whole: Rerun) -> bool:
+        found = Troubles.of(whole.run, whole.audit)
+        if found.violation is not None:
+            return False
+        if not self.troubles.failure:
+            return not self._cut_short(whole) and (self.troubles.serious or not found.undecided)
+        if whole.run.status in (Status.CONVERGED, Status.UNBOUNDED):
+            return True
+        # A tolerance such as 0 is beyond every precision, but each gets nearer to it.
+        last_try = whole.bits == self.ladder[-1] or self._cut_short(whole)
+        further = _least_gradient(whole.run) * FURTHER < _least_gradient(self.rerunner.original)
+        same_kind = found.failure in (None, Status.STEP_SIZE_LIMIT)
+        return bool(last_try and further and same_kind)
+
+    def _cut_short(self, whole: Rerun) -> bool:
+        """Whether a limit stopped the rerun before it could show the trouble again."""
+        limited = whole.run.status in (Status.ITERATION_LIMIT, Status.TIME_LIMIT)
+        return limited and bool(self.troubles.failure or whole.audit.steps < self.troubles.steps)
+
+    def _cure(self, whole: Rerun) -> str:
+        if not self.troubles.failure:
+            return f"{'goes' if self.troubles.serious else 'is decided'} at {whole.bits} bits"
+        if whole.run.status is Status.CONVERGED:
+            return f"goes at {whole.bits} bits, which converge in {whole.audit.steps} steps"
+        before, after = (show(_least_gradient(r), 2) for r in (self.rerunner.original, whole.run))
+        return (
+            f"recedes at {whole.bits} bits, where the gradient falls to {after}, not {before}, "
+            f"before the run ends as {whole.run.status.label}"
+        )
+
+    def _settled(self, wholes: list[Rerun]) -> Escalation:
+        """Some checks are undecided in every rerun. That is no failure."""
+        if not wholes:
+            return self._say("cannot be rerun", None, None, f"stays open, as {self.obstacle}")
+        left = [len(Troubles.of(w.run, w.audit).undecided) for w in wholes]
+        best, most = wholes[left.index(min(left))], wholes[-1].bits
+        if min(left) < len(self.troubles.undecided):
+            why = f"is partly decided at {best.bits} bits; {min(left)} stay open at {most} bits"
+            return self._say("rounding", best.bits, best, why)
+        why = f"stays undecided at {most} bits, as an exact tie does, which is no failure"
+        return self._say("cannot be rerun", None, wholes[-1], why, "Not settled by a rerun")
+
+    def _say(
+        self, outcome: Outcome, bits: int | None, whole: Rerun | None, why: str, lead: str = ""
+    ) -> Escalation:
+        run = whole.run if whole else None
+        parting = parting_step(self.rerunner.original.trace, run.trace) if run else None
+        part = f"; the runs part at step {parting}" if parting and outcome == "rounding" else ""
+        summary = f"{lead or outcome.capitalize()}: {self.troubles} {why.rstrip('.')}{part}."
+        trouble, step = str(self.troubles), self.troubles.step
+        return Escalation(outcome, bits, parting, summary, run, trouble, step, self.step_bits)
+
+    def _out_of_time(self) -> bool:
+        if late := time.monotonic() >= self.rerunner.deadline:
+            self.obstacle = "the time budget ran out"
+        return late
+
+
+def _least_gradient(run: Run) -> Real:
+    return run.trace[-1].next_eps if len(run.trace) else run.point.grad_norm
