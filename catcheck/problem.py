@@ -7,7 +7,7 @@ from typing import Any
 from catcheck.precision import Array, Real
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Problem:
     """The callables take a 1-D array: float64, or mpf objects in a high-precision run."""
 
@@ -22,3 +22,6 @@ class Problem:
     # Sizes of the terms that cancel inside f and its gradient at x, which the results conceal.
     term_sizes: Callable[[Array], tuple[Real, Real]] | None = None
     approximate_hessian: bool = False  # from finite differences
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name}>"

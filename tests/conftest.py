@@ -1,0 +1,64 @@
+"""The suite's studies run once, for the tests to judge and for the report in reports/latest."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from catcheck.campaign.runner import Campaign
+from catcheck.cli.output import progress
+from catcheck.experiments.study import Effort
+from catcheck.experiments.suite import jobs_of, run_suite, studies
+from catcheck.report.main import verdict, write_report
+
+ROOT = Path(__file__).resolve().parent.parent
+SUMMARY = pytest.StashKey[list]()
+
+settings.register_profile(
+    "catcheck", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck
+)
+settings.load_profile("catcheck")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The paper authors' results and other reference files, which are not part of the project."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "reference").is_dir():
+        pytest.skip("the reference files are not in ../shared")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def _suite(pytestconfig):
+    """CATCHECK_STUDIES=faults,generated runs only those studies."""
+    wanted = os.environ.get("CATCHECK_STUDIES", "").split(",")
+    chosen = {name: study for name, study in studies().items() if name in wanted or wanted == [""]}
+    capture = pytestconfig.pluginmanager.getplugin("capturemanager")
+    total = len(jobs_of(chosen, Effort.QUICK))
+    with capture.global_and_fixture_disabled():
+        print()
+        with progress("studies", total) as advance:
+            results = run_suite(chosen, Effort.QUICK, Campaign(), advance)
+    page = write_report(results, ROOT / "reports" / "latest")
+    pytestconfig.stash[SUMMARY] = [verdict(results).text, f"Report: {page}"]
+    return results, page.parent
+
+
+@pytest.fixture(scope="session")
+def results(_suite):
+    return _suite[0]
+
+
+@pytest.fixture(scope="session")
+def report(_suite):
+    """The folder that holds the report."""
+    return _suite[1]
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if SUMMARY in config.stash:
+        terminalreporter.section("catcheck")
+        for line in config.stash[SUMMARY]:
+            terminalreporter.write_line(line)
