@@ -43,6 +43,9 @@ JUDGES: Mapping[str, Callable[[Case], list[Checks]]] = MappingProxyType(
         "lemma-4": phases.lemma_4,
         "theorem-1": phases.theorem_1,
         "theorem-2": phases.theorem_2,
+        "sharp-length": phases.sharp_length,
+        "sharp-decrease": phases.sharp_decrease,
+        "theorem-1-sharp": phases.theorem_1_sharp,
         "accepted-decrease-printed": steps.accepted_decrease_printed,
         "theorem-1-printed": phases.theorem_1_printed,
     }

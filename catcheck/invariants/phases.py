@@ -1,4 +1,4 @@
-"""The phases pi and tau, Lemmas 3 and 4, and the two theorems."""
+"""The phases pi and tau, Lemmas 3 and 4, the two theorems and the sharper bound."""
 
 import math
 from dataclasses import dataclass
@@ -104,6 +104,25 @@ def theorem_1(case: Case) -> list[Checks]:
 
 def theorem_1_printed(case: Case) -> list[Checks]:
     return [at_every_tolerance(paper.THEOREM_1_PRINTED, case)]
+
+
+def theorem_1_sharp(case: Case) -> list[Checks]:
+    return [at_every_tolerance(paper.THEOREM_1_SHARP, case)]
+
+
+def sharp_length(case: Case) -> list[Checks]:
+    return [_at_next_eps(paper.SHARP_LENGTH, case)]
+
+
+def sharp_decrease(case: Case) -> list[Checks]:
+    return [_at_next_eps(paper.SHARP_DECREASE, case)]
+
+
+def _at_next_eps(lemma: Statement, case: Case) -> Checks:
+    def judge(scope: Scope) -> Checks:
+        return check(lemma, scope.given({s.tol: scope[s.next_eps]}))
+
+    return case.assuming(judge, case.lipschitz)
 
 
 def theorem_2(case: Case) -> list[Checks]:

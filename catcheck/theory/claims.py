@@ -168,6 +168,24 @@ _CLAIMS = (
         _needs(_FOR_GAP, "eps step_norm radius"),
     ),
     Claim(
+        "sharp-length",
+        "sharper bound",
+        "Unless ε halves, only a long step fails or stops inside the region.",
+        _needs(_FOR_L, "radius rho_hat eps"),
+    ),
+    Claim(
+        "sharp-decrease",
+        "sharper bound",
+        "Unless ε halves or the radius is small, a success lowers f by κε^(3/2)/√L.",
+        _needs(_FOR_L, "radius rho_hat eps"),
+    ),
+    Claim(
+        "theorem-1-sharp",
+        "sharper bound",
+        "Every tolerance is met within catcheck's sharper bound.",
+        _RUN,
+    ),
+    Claim(
         "accepted-decrease-printed",
         "Section 4",
         "Accepted-step decrease with ε_k, as printed.",

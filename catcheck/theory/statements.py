@@ -12,6 +12,7 @@ from sympy.logic.boolalg import Boolean
 
 from catcheck.theory.bound import PRINTED, REPAIRED, larger
 from catcheck.theory.constants import d_bar, d_underline
+from catcheck.theory.sharp import FAILING_LENGTH, LEAST_DECREASE, LOW_RADIUS, SHARP
 from catcheck.theory.symbols import (
     L,
     accepted,
@@ -160,11 +161,12 @@ GRADIENT_ERROR = at_most(
 )
 VALUE_ERROR = at_most("f(x + d) − f(x) − M(d) ≤ L|d|³/6", -DECREASE - model, L * step_norm**3 / 6)
 
+SHORT_OR_UNSUCCESSFUL = Or(step_norm < gamma2 * radius, UNSUCCESSFUL)
 LEMMA_1 = at_most(
     "|d| < γ₂r or ρ̂ < β ⇒ |∇f(x + d)| ≤ c₁L|d|² + c₂|∇M(d) + δd|",
     trial_grad_norm,
     c1 * L * step_norm**2 + c2 * residual,
-    Or(step_norm < gamma2 * radius, UNSUCCESSFUL),
+    SHORT_OR_UNSUCCESSFUL,
 )
 
 LEMMA_2I_LOWER = at_most("r_k/ω₁^(j−k) ≤ r_j", earlier_radius * omega1**-steps_between, radius)
@@ -202,6 +204,22 @@ LONG_STEP = at_most("second phase ⇒ d̲_π(i) ≤ |d|", d_underline(phase_eps)
 # So these, at tol = eps_k for each k, cover every tolerance that the run passed.
 THEOREM_1 = at_most("k + 1 ≤ the bound at tolerance ε_k", k + 1, REPAIRED.total)
 THEOREM_1_PRINTED = at_most("k + 1 ≤ the printed bound at tolerance ε_k", k + 1, PRINTED.total)
+
+# The sharper bound. Its two lemmas hold for every tol <= next eps, and are checked at next eps.
+STEADY = 2 * next_eps >= eps
+SHARP_LENGTH = at_most(
+    "ε does not halve, and |d| < γ₂r or ρ̂ < β ⇒ √(2(next ε)/(CL)) ≤ |d|",
+    FAILING_LENGTH,
+    step_norm,
+    And(STEADY, SHORT_OR_UNSUCCESSFUL),
+)
+SHARP_DECREASE = at_most(
+    "ε does not halve, ρ̂ ≥ β and √(2(next ε)/(CL)) ≤ ω₁r ⇒ κ(next ε)^(3/2)/√L ≤ decrease",
+    LEAST_DECREASE,
+    DECREASE,
+    And(STEADY, SUCCESSFUL, radius >= LOW_RADIUS),
+)
+THEOREM_1_SHARP = at_most("k + 1 ≤ the sharper bound at tolerance ε_k", k + 1, SHARP.total)
 
 # Theorem 2 speaks of a limit. These are the two finite inequalities on which its proof rests.
 THEOREM_2_PATH = at_most(
