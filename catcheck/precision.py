@@ -16,6 +16,7 @@ Real: TypeAlias = Any  # float, or mpmath.mpf
 Array: TypeAlias = NDArray[Any]  # float64, or objects that are mpf
 
 MIN_BITS, MAX_BITS = 24, 65_536
+LARGEST_DENSE = 1000  # the order of the largest dense matrix of mpf, which takes about 1 GB to use
 
 
 @dataclass(frozen=True)
