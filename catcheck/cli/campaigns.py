@@ -1,13 +1,34 @@
 """The options of the commands that run many jobs."""
 
 import argparse
+from pathlib import Path
 
 from catcheck.campaign.runner import Campaign
 
+DEFAULT_STORE = ".jobs"
+
 
 def add_campaign(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--workers", type=int, help="processes to use (default: every core)")
+    group = parser.add_argument_group("where the jobs run")
+    group.add_argument(
+        "--workers", type=int, metavar="N", help="processes to use (default: every core)"
+    )
+    group.add_argument(
+        "--scheduler", metavar="ADDRESS", help="use this Dask scheduler (needs catcheck[cluster])"
+    )
+    group.add_argument(
+        "--store",
+        type=Path,
+        metavar="DIR",
+        help="keep each job's result here, and reuse it for as long as the code is the same",
+    )
+    group.add_argument(
+        "--retry", action="store_true", help="run again the stored jobs that crashed or hung"
+    )
 
 
-def campaign_from(arguments: argparse.Namespace) -> Campaign:
-    return Campaign(arguments.workers)
+def campaign_from(arguments: argparse.Namespace, folder: Path | None = None) -> Campaign:
+    """Without --store, results wait inside `folder`, and only until the campaign has finished."""
+    store = arguments.store or (None if folder is None else folder / DEFAULT_STORE)
+    keep = arguments.store is not None
+    return Campaign(arguments.workers, arguments.scheduler, store, keep, arguments.retry)

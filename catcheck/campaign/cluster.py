@@ -1,0 +1,87 @@
+"""Jobs on a Dask cluster. Dask schedules them, and reruns those of a worker that dies."""
+
+import logging
+import uuid
+from collections.abc import Generator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from typing import Any
+
+from catcheck.campaign.jobs import Outcome
+from catcheck.campaign.sandbox import Parcel, Sandboxes
+from catcheck.campaign.store import source_fingerprint
+from catcheck.errors import CatcheckError, InputError
+
+try:
+    import distributed
+except ImportError:
+    raise InputError("a scheduler needs Dask: pip install 'catcheck[cluster]'") from None
+
+
+class _Station(distributed.WorkerPlugin):  # type: ignore[misc]
+    """One campaign's sandboxes on one worker."""
+
+    def setup(self, worker: Any) -> None:
+        self.sandboxes, self.code = Sandboxes(), source_fingerprint()
+
+    def teardown(self, worker: Any) -> None:
+        self.sandboxes.close()
+
+
+def run_on_cluster(parcels: Sequence[Parcel], address: str) -> Generator[Outcome, None, None]:
+    """Outcomes as they arrive."""
+    station, code = f"catcheck-{uuid.uuid4().hex}", source_fingerprint()
+    with _connect(address) as client:
+        try:
+            _install(client, station)
+            names = {
+                client.submit(_attempt, p, station, code, key=f"{station}-{i}", priority=-i): p.name
+                for i, p in enumerate(parcels)
+            }
+            for future in distributed.as_completed(names, loop=client.loop):
+                if (outcome := _outcome(future, names[future])) is not None:
+                    yield outcome
+        except (OSError, CancelledError) as error:
+            raise CatcheckError(
+                f"lost the Dask scheduler at {address} ({error}); run the command again to resume"
+            ) from None
+        finally:
+            with suppress(Exception):  # the scheduler may be gone
+                client.unregister_worker_plugin(station)
+
+
+def _connect(address: str) -> Any:
+    try:
+        return distributed.Client(address, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
+
+
+def _install(client: Any, station: str) -> None:
+    try:
+        client.register_plugin(_Station(), name=station)
+    except ImportError as error:
+        raise InputError(f"every Dask worker needs catcheck installed: {error}") from None
+    if not client.nthreads():
+        logging.getLogger(__name__).warning("The scheduler has no workers yet; waiting for one.")
+
+
+def _attempt(parcel: Parcel, station: str, code: str) -> Outcome | None:
+    worker = distributed.get_worker()
+    if worker.plugins[station].code != code:
+        raise InputError(f"the Dask worker {worker.address} has another version of catcheck")
+    sandboxes: Sandboxes = worker.plugins[station].sandboxes
+    try:
+        return sandboxes.attempt(parcel)
+    except InterruptedError:  # the worker is shutting down
+        raise distributed.Reschedule from None
+
+
+def _outcome(future: Any, name: str) -> Outcome | None:
+    try:
+        outcome: Outcome | None = future.result()
+    except distributed.KilledWorker:
+        return Outcome(name, None, "crashed: each Dask worker that took it died", 0.0)
+    finally:
+        future.release()  # else Dask would run the job again if the worker holding it died
+    return outcome
