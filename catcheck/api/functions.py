@@ -1,0 +1,104 @@
+"""SciPy's ways of passing a function and its derivatives, as a `Problem`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator
+
+from catcheck.api.differences import DifferencedHessian
+from catcheck.errors import InputError
+from catcheck.precision import Array
+from catcheck.problem import Problem
+
+Function = Callable[[Array], Any]
+
+
+def as_problem(
+    fun: Any, x0: Any, args: Any = (), jac: Any = None, hess: Any = None, hessp: Any = None
+) -> Problem:
+    """The adapters are classes, so that a result pickles whenever the user's functions do."""
+    args = args if isinstance(args, tuple) else (args,)
+    value, gradient = _value_and_gradient(fun, jac, args)
+    if callable(hess):
+        return Problem(value, gradient, _Hessian(_Bound(hess, args)), x0)
+    if hess is None and hessp is not None:
+        return Problem(value, gradient, _Products(_function("hessp", hessp), args), x0)
+    if hess is None or (isinstance(hess, str) and hess in ("2-point", "3-point")):
+        differenced = DifferencedHessian(gradient, x0, central=hess == "3-point")
+        return Problem(value, gradient, differenced, x0, approximate_hessian=True)
+    raise InputError(f"hess must be a function, '2-point', '3-point' or None, not {hess!r:.80}")
+
+
+def _value_and_gradient(fun: Any, jac: Any, args: tuple[Any, ...]) -> tuple[Function, Function]:
+    value = _Bound(_function("fun", fun), args)
+    if callable(jac):
+        return value, _Bound(jac, args)
+    if jac is True or jac is np.True_:
+        joint = _Joint(value)
+        return joint.value, joint.gradient
+    raise InputError(
+        "CAT needs the gradient: jac must be a function, or True if fun returns (f, gradient), "
+        f"not {jac!r:.80}"
+    )
+
+
+def _function(name: str, value: Any) -> Callable[..., Any]:
+    if not callable(value):
+        raise InputError(f"{name} must be a function, not {value!r:.80}")
+    return value  # type: ignore[no-any-return]
+
+
+@dataclass(frozen=True)
+class _Bound:
+    function: Callable[..., Any]
+    args: tuple[Any, ...]
+
+    def __call__(self, x: Array) -> Any:
+        return self.function(x, *self.args)
+
+
+@dataclass
+class _Joint:
+    """jac=True: one call gives both, so the latest is kept."""
+
+    function: Function
+    latest: tuple[Array, Any, Any] | None = None
+
+    def value(self, x: Array) -> Any:
+        return self._at(x)[1]
+
+    def gradient(self, x: Array) -> Any:
+        known = self.latest
+        if known is not None and known[0].dtype == x.dtype and np.array_equal(known[0], x):
+            return known[2]
+        return self._at(x)[2]
+
+    def _at(self, x: Array) -> tuple[Array, Any, Any]:
+        pair = self.function(x.copy())
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
+            raise InputError(f"with jac=True, fun must return (f, gradient), not {pair!r:.80}")
+        self.latest = x, pair[0], pair[1]
+        return self.latest
+
+
+@dataclass(frozen=True)
+class _Hessian:
+    """CAT factorises the Hessian, so an operator is written out."""
+
+    function: Function
+
+    def __call__(self, x: Array) -> Any:
+        H = self.function(x)
+        return H @ np.eye(H.shape[1]) if isinstance(H, LinearOperator) else H
+
+
+@dataclass(frozen=True)
+class _Products:
+    hessp: Callable[..., Any]
+    args: tuple[Any, ...]
+
+    def __call__(self, x: Array) -> Any:
+        units = np.eye(x.size, dtype=x.dtype)
+        return [np.array(self.hessp(x.copy(), unit, *self.args)) for unit in units]
