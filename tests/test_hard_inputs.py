@@ -45,7 +45,9 @@ def test_1_a_nearly_singular_hessian_ends_in_a_step_or_a_named_failure(solve):
     step = partial(one_step, solve, [1e-9, -1e-9], 1e8 * np.ones((2, 2)), 1)
     result = step()
     assert result.nfact < 1000
-    assert result.nit == 1 or (result.status is Status.SUBPROBLEM_ERROR and "bits" in result.message)
+    assert result.nit == 1 or (
+        result.status is Status.SUBPROBLEM_ERROR and "bits" in result.message
+    )
     assert float(step(bits=256).trace[0].model) <= -0.79 * math.sqrt(2) * 1e-9
 
 
@@ -97,6 +99,16 @@ def test_6_unbounded_below(solve):
     assert result.status is Status.UNBOUNDED and math.isfinite(result.fun)
     audit = catcheck.audit(result.trace, lipschitz=6)
     assert audit.ok and audit.claims["theorem-1"].verdict is Verdict.NOT_APPLICABLE
+
+
+def test_6_unbounded_below_where_the_subproblem_gives_out_first(solve):
+    result = solve(
+        lambda x: x[1] ** 2 + x[0] * x[1] - x[0] ** 3,
+        lambda x: [x[1] - 3 * x[0] ** 2, 2 * x[1] + x[0]],
+        lambda x: [[-6 * x[0], 1], [1, 2]],
+        [1, 1],
+    )
+    assert result.status is Status.UNBOUNDED
 
 
 @pytest.mark.parametrize("tol", [1e-5, 0])
@@ -172,7 +184,9 @@ def test_13_one_huge_coordinate(solve):
     def offset(x):
         return (x - 2**40) - 2.0**-14
 
-    huge = partial(solve, lambda x: offset(x) ** 2 / 2, offset, lambda x: 1, [2.0**40 + 1], tol=1e-8)
+    huge = partial(
+        solve, lambda x: offset(x) ** 2 / 2, offset, lambda x: 1, [2.0**40 + 1], tol=1e-8
+    )
     result = huge()
     assert result.status is Status.STEP_SIZE_LIMIT and "x + d == x" in result.message
     assert result.nit < 10 and huge(bits=128).success
@@ -186,6 +200,8 @@ def test_14a_a_wrong_gradient_at_any_precision(solve, bits):
 
 def test_14b_a_decrease_below_the_rounding_of_f(solve):
     buried = partial(solve, lambda x: 1e16 + cosh(x), sinh, cosh, [0.5])
+    assert buried().success  # with sigma = 0, a step that leaves f unchanged is accepted
+    buried = partial(buried, params=catcheck.Parameters(sigma=0.05))
     result = buried()
     assert result.status is Status.STEP_SIZE_LIMIT and "rounding of f" in result.message
     assert buried(bits=128).success

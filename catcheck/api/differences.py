@@ -1,7 +1,7 @@
 """Finite differences: a Hessian where none is given, and a test of the derivatives that are."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import mpmath
@@ -12,8 +12,6 @@ from catcheck.evaluation import Evaluator, starting_point
 from catcheck.precision import FLOAT64, Array, Precision, Real
 from catcheck.problem import Problem
 from catcheck.solver.objective import Counts
-from catcheck.solver.run import Run
-from catcheck.status import Status
 
 
 @dataclass
@@ -54,33 +52,11 @@ class DifferencedHessian:
         return np.asarray((g_a - g_b) / (a[i] - b[i]))
 
 
-def with_derivatives_tested(finished: Run, problem: Problem) -> Run:
-    """Blame the derivatives if they disagree with differences at the start or at the end.
-
-    A wrong Hessian only slows CAT down, so a run that converged with one is still a success.
-    """
-    precision, counts = finished.trace.precision, replace(finished.counts)
-    with precision.context(), np.errstate(all="ignore"):
-        evaluator, x0 = Evaluator(problem, precision), starting_point(problem.x0, precision)
-        found = _disagreement(evaluator, x0, x0, counts)
-        found = found or _disagreement(evaluator, finished.point.x, x0, counts)
-    finished = replace(finished, counts=counts)
-    if found is None:
-        return finished
-    name, detail = found
-    if name == "jac":
-        message = Status.WRONG_DERIVATIVES.message(detail)
-    else:
-        message = f"The derivatives disagree with each other: {detail}. Check hess."
-        if finished.status is Status.CONVERGED:
-            return replace(finished, message=f"{finished.message} {message}")
-    trace = replace(finished.trace, status=Status.WRONG_DERIVATIVES)
-    return replace(finished, status=Status.WRONG_DERIVATIVES, message=message, trace=trace)
-
-
-def _disagreement(
+def disagreement(
     evaluator: Evaluator, x: Array, x0: Array, counts: Counts
 ) -> tuple[str, str] | None:
+    """Which derivative is wrong at x, if either is, and by how much."""
+
     def value(at: Array) -> Array:
         counts.nfev += 1
         return np.array([evaluator.value(at)])

@@ -10,7 +10,8 @@ from scipy.optimize import OptimizeResult, OptimizeWarning
 
 from catcheck.api.checking import check_run, check_step
 from catcheck.api.curvature import lowest_eigenvalue
-from catcheck.api.differences import DifferencedHessian, with_derivatives_tested
+from catcheck.api.diagnosis import diagnosed
+from catcheck.api.differences import DifferencedHessian
 from catcheck.api.functions import as_problem
 from catcheck.errors import InputError
 from catcheck.parameters import DEFAULTS, Parameters
@@ -22,8 +23,6 @@ from catcheck.solver.run import Run, Watcher, run
 from catcheck.solver.settings import DEFAULT_SOLVER, Settings
 from catcheck.status import Status
 from catcheck.trace import Trace
-
-LONG_RUN = 100  # steps; a limit reached sooner casts no doubt on the derivatives
 
 
 class Result(OptimizeResult):
@@ -89,8 +88,7 @@ def minimize(
     finished = run(problem, settings, watchers=watchers)
     if isinstance(problem.hess, DifferencedHessian):
         finished.counts.njev += problem.hess.gradients
-    if _doubtful(finished) or (check and finished.status is Status.CONVERGED):
-        finished = with_derivatives_tested(finished, problem)
+    finished = diagnosed(finished, problem, thorough=check)
     if check:
         check_run(finished.trace)
     if disp:
@@ -105,13 +103,6 @@ def _refuse_constraints(bounds: Any, constraints: Any) -> None:
                 f"CAT is for unconstrained problems and cannot honour {name}; "
                 "use method='trust-constr', or change variables"
             )
-
-
-def _doubtful(finished: Run) -> bool:
-    """Whether the run ended as runs with wrong derivatives do."""
-    if finished.status in (Status.ITERATION_LIMIT, Status.TIME_LIMIT):
-        return len(finished.trace) >= LONG_RUN
-    return finished.status is Status.STEP_SIZE_LIMIT
 
 
 def _checking(problem: Problem) -> Watcher:
