@@ -53,7 +53,7 @@ class SparseMatrix:
     def of(cls, entries: Any, previous: "SparseMatrix | None" = None) -> "SparseMatrix":
         H = scipy.sparse.csr_array(entries / 2 + entries.T / 2)
         H.sum_duplicates()
-        if previous is not None and _same_pattern(H, previous.entries):
+        if previous is not None and same_pattern(H, previous.entries):
             return cls(H, previous.plan)
         return cls(H, Plan.of(H))
 
@@ -150,5 +150,5 @@ def _positions(H: Any, order: Array) -> tuple[Array, Array]:
     return np.repeat(place, np.diff(H.indptr)), place[H.indices]
 
 
-def _same_pattern(A: Any, B: Any) -> bool:
+def same_pattern(A: Any, B: Any) -> bool:
     return np.array_equal(A.indptr, B.indptr) and np.array_equal(A.indices, B.indices)
