@@ -1,6 +1,7 @@
 """The problem-independent parameters of Algorithm 1."""
 
 import math
+import sys
 from dataclasses import dataclass, fields
 from fractions import Fraction
 from numbers import Rational
@@ -36,7 +37,11 @@ class Parameters:
     xi: float | Fraction = 0.1
 
     def __post_init__(self) -> None:
-        theta, beta, sigma, omega1, omega2, gamma1, gamma2, gamma3, xi = self.exact().values()
+        values = self.exact()
+        for name, value in values.items():
+            if value and not sys.float_info.min <= abs(value) <= sys.float_info.max:
+                raise InputError(f"{name} must be within the range of a float")
+        theta, beta, sigma, omega1, omega2, gamma1, gamma2, gamma3, xi = values.values()
         self._require(0 < theta < 1, "0 < theta < 1")
         self._require(0 < beta < 1, "0 < beta < 1")
         self._require(0 <= sigma <= beta, "0 <= sigma <= beta")
