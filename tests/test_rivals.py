@@ -2,7 +2,6 @@
 
 import json
 import os
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -77,7 +76,7 @@ def test_galahad_learns_of_entries_that_vanish_at_the_start():
     [
         (lambda: os._exit(1), "error", "crashed"),
         (lambda: 1 / 0, "error", "ZeroDivisionError"),
-        (lambda: time.sleep(60), "time-limit", "killed"),
+        (lambda: sum(range(10**12)), "time-limit", "killed"),
     ],
 )
 def test_a_mishap_in_the_child_is_recorded(monkeypatch, mishap, status, detail):
@@ -90,4 +89,4 @@ def test_a_mishap_in_the_child_is_recorded(monkeypatch, mishap, status, detail):
     maxtime = 0.3 if status == "time-limit" else 60
     record = run_rival("tru", replace(problem, jac=jac), maxtime=maxtime)
     assert record["status"] == status
-    assert detail in record["detail"] or (status == "time-limit" and record["detail"] == "")
+    assert detail in record["detail"]

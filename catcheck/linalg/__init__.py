@@ -14,7 +14,9 @@ __all__ = ["Matrix", "Solve", "symmetric"]
 
 def symmetric(entries: Any, previous: Matrix | None = None) -> Matrix:
     """The symmetric part of `entries`. A sparse `previous` lends its ordering, if it fits."""
+    if entries.dtype == object:
+        return PreciseMatrix.of(entries)
     if not isinstance(entries, np.ndarray):
         return SparseMatrix.of(entries, previous if isinstance(previous, SparseMatrix) else None)
     half = entries / 2
-    return PreciseMatrix(half + half.T) if entries.dtype == object else DenseMatrix(half + half.T)
+    return DenseMatrix(half + half.T)

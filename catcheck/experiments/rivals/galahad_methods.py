@@ -7,6 +7,7 @@ import, and can crash. The child is forked, since a `Problem` holds closures.
 import importlib
 import multiprocessing
 import os
+import signal
 import warnings
 from collections.abc import Callable, Sequence
 from multiprocessing.connection import Connection
@@ -25,7 +26,8 @@ from catcheck.solver.objective import Stop
 from catcheck.status import Status
 
 GALAHAD_METHODS = ("tru", "arc")
-GRACE = 10.0  # seconds past the time limit, after which a child that has not noticed is killed
+GRACE = 10.0  # CPU seconds past the limit, after which a child that has not noticed is killed
+PATIENCE = 20  # the same for a child that waits instead of computing, as a multiple by the clock
 
 # The one sparse solver in the wheel refuses to run without the first two. One thread is as CAT's.
 _ENVIRONMENT = {"OMP_CANCELLATION": "TRUE", "OMP_PROC_BIND": "TRUE", "OMP_THREAD_LIMIT": "1"}
@@ -44,15 +46,18 @@ def run_galahad(method: str, problem: Problem, limits: Limits) -> Record:
         child.start()  # Python warns of forking beside BLAS's threads, which are safe to fork
         sender.close()
         try:
-            if not receiver.poll(min(limits.maxtime + GRACE, 1e6)):
-                return unstarted.record(Status.TIME_LIMIT.label, "killed, so the counts are lost")
-            record: Record = receiver.recv()
-            return record
+            if receiver.poll(min(PATIENCE * (limits.maxtime + GRACE), 1e6)):
+                record: Record = receiver.recv()
+                return record
         except EOFError:
-            return unstarted.record(ERROR, "GALAHAD crashed, so the counts are lost")
+            child.join()
+            if child.exitcode != -signal.SIGPROF:
+                return unstarted.record(ERROR, "GALAHAD crashed, so the counts are lost")
         finally:
             child.kill()
             child.join()
+    killed = unstarted.record(Status.TIME_LIMIT.label, "killed, so the counts are lost")
+    return killed | {"cpu_seconds": limits.maxtime + GRACE}
 
 
 class _Triangle:
@@ -95,6 +100,8 @@ def _child(
     sender: Connection, method: str, problem: Problem, limits: Limits, triangle: _Triangle
 ) -> None:
     solver = _imported(method)
+    signal.signal(signal.SIGPROF, signal.SIG_DFL)
+    signal.setitimer(signal.ITIMER_PROF, min(limits.maxtime + GRACE, 1e6))
     meter = Meter(problem, limits)
 
     def guarded(function: Callable[..., Any]) -> Callable[..., Any]:

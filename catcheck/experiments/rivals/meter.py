@@ -21,7 +21,7 @@ TOO_LARGE, ERROR = "too-large", "error"
 @dataclass(frozen=True)
 class Limits:
     tol: float
-    maxtime: float
+    maxtime: float  # CPU seconds, so that the machine's load decides nothing
     maxiter: int
 
 
@@ -69,5 +69,5 @@ class Meter:
         }
 
     def _check_time(self) -> None:
-        if time.monotonic() - self._wall >= self.limits.maxtime:
+        if time.process_time() - self._cpu >= self.limits.maxtime:
             raise Stop(Status.TIME_LIMIT)
