@@ -1,7 +1,8 @@
 """Calls to a problem's functions: copy in, copy out, convert, and refuse wrong shapes."""
 
 import math
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,16 @@ import scipy.sparse
 
 from catcheck.elementary import is_finite
 from catcheck.errors import InputError
-from catcheck.precision import Array, Precision, Real
+from catcheck.leaks import shows_rounding, watched_call
+from catcheck.precision import FLOAT64, LARGEST_DENSE, Array, Precision, Real
 from catcheck.problem import Problem
+from catcheck.triplets import Triplets, sparse
 
 _NARROW_BITS = {np.dtype(np.float32): 24, np.dtype(np.float16): 11}
+_ADVICE = (
+    "Keep the type of x: use mpmath or catcheck.elementary for math.cos, np.cos and the like, "
+    "and np.zeros_like(x) for np.zeros(n)"
+)
 
 
 def starting_point(x0: Any, precision: Precision) -> Array:
@@ -37,29 +44,79 @@ class Evaluator:
     problem: Problem
     precision: Precision
     source_bits: int | None = None  # set once a function answers in less than float64
+    _calls: Counter[str] = field(default_factory=Counter)  # in mpmath only
 
     def value(self, x: Array) -> Real:
-        raw = self.problem.fun(x.copy())
+        raw = self._call("fun", x, ())
         if isinstance(raw, float) and self.precision.bits is None:
             return float(raw)
         return self.precision.number(self._convert("fun", raw, ()).item())
 
     def gradient(self, x: Array) -> Array:
-        return self._convert("jac", self.problem.jac(x.copy()), x.shape)
+        return self._convert("jac", self._call("jac", x, x.shape), x.shape)
 
     def hessian(self, x: Array) -> Any:
-        """A dense array, or a CSR array if the problem gave a sparse one in float64."""
-        raw, shape = self.problem.hess(x.copy()), (x.size, x.size)
-        if isinstance(raw, np.ndarray) or not scipy.sparse.issparse(raw):
-            return self._convert("hess", raw, shape)
-        return self._sparse(raw, shape)
+        """A dense array, or if the problem gave a sparse one, CSR or in mpmath `Triplets`."""
+        shape = (x.size, x.size)
+        return self._matrix(self._call("hess", x, shape), shape)
 
-    def _sparse(self, raw: Any, shape: tuple[int, int]) -> Any:
+    def _call(self, name: str, x: Array, shape: tuple[int, ...]) -> Any:
+        function = getattr(self.problem, name)
+        if self.precision.bits is None:
+            return function(x.copy())
+        calls = self._calls[name] = self._calls[name] + 1
+        try:
+            # Calls 1, 2, 4, ... are watched, since a later branch of the function may leak too.
+            if calls & (calls - 1) or self.precision.bits <= FLOAT64.significand:
+                return function(x.copy())
+            raw, converted = watched_call(function, x.copy())
+        except ZeroDivisionError:  # where NumPy answers inf or NaN
+            return np.full(shape, math.nan)
+        except (TypeError, AttributeError) as error:
+            raise InputError(f"{name} cannot take mpf numbers ({error}). {_ADVICE}") from error
+        # A float for f at the start is a leak even if f is so large that no stairs show.
+        plainly = converted and name == "fun" and calls == 1 and _is_rounded_float(raw)
+        if plainly or (converted is not False and self._shows_rounding(name, x, shape)):
+            raise InputError(
+                f"{name} computes in floats, so the run would not have {self.precision}. {_ADVICE}"
+            )
+        return raw
+
+    def _shows_rounding(self, name: str, x: Array, shape: tuple[int, ...]) -> bool:
+        def entries(y: Array) -> Array:
+            raw = getattr(self.problem, name)(y)
+            found = self._matrix(raw, shape) if name == "hess" else self._convert(name, raw, shape)
+            return np.asarray(found @ (y * 0 + 1) if isinstance(found, Triplets) else found)
+
+        try:
+            return shows_rounding(entries, x)
+        except (ArithmeticError, ValueError):  # the probe left the domain
+            return False
+
+    def _matrix(self, raw: Any, shape: tuple[int, ...]) -> Any:
+        if not isinstance(raw, np.ndarray) and (
+            isinstance(raw, Triplets) or scipy.sparse.issparse(raw)
+        ):
+            return self._sparse(raw, shape)
+        if self.precision.bits is not None and shape[0] > LARGEST_DENSE:
+            raise InputError(
+                f"a dense Hessian in mpmath is refused above n = {LARGEST_DENSE}, and n is "
+                f"{shape[0]}; have hess return catcheck.triplets.sparse(...)"
+            )
+        return self._convert("hess", raw, shape)
+
+    def _sparse(self, raw: Any, shape: tuple[int, ...]) -> Any:
         if raw.shape != shape:
             raise InputError(f"hess must return shape {shape}, not {raw.shape}")
-        if self.precision.bits is not None:
-            return self._convert("hess", raw.toarray(), shape)
-        return scipy.sparse.csr_array(raw, dtype=float, copy=True)
+        if self.precision.bits is None and not isinstance(raw, Triplets):
+            return scipy.sparse.csr_array(raw, dtype=float, copy=True)
+        if isinstance(raw, Triplets):
+            data, rows, columns = raw.data, raw.rows, raw.columns
+        else:
+            listed = raw.tocoo()
+            data, rows, columns = listed.data, listed.row, listed.col
+        data = self._convert("hess", data, data.shape)
+        return sparse(data, rows.copy(), columns.copy(), shape[0])
 
     def _convert(self, name: str, raw: Any, shape: tuple[int, ...]) -> Array:
         try:
@@ -77,6 +134,10 @@ class Evaluator:
             return converted.reshape(shape)
         wanted = f"shape {shape}" if shape else "one number"
         raise InputError(f"{name} must return {wanted}, not shape {converted.shape}")
+
+
+def _is_rounded_float(raw: Any) -> bool:
+    return isinstance(raw, float | np.floating) and 0 < abs(float(raw)) < math.inf
 
 
 def _real_or_nan(values: Array) -> Array:

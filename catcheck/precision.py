@@ -2,6 +2,7 @@
 
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral
 from typing import Any, TypeAlias
@@ -17,6 +18,7 @@ Array: TypeAlias = NDArray[Any]  # float64, or objects that are mpf
 
 MIN_BITS, MAX_BITS = 24, 65_536
 LARGEST_DENSE = 1000  # the order of the largest dense matrix of mpf, which takes about 1 GB to use
+_LONGEST_INTEGER = 4000  # mpmath reads digits with int(), which refuses more than 4300
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,8 @@ class Precision:
         """Floats keep their binary value; fractions and strings are rounded once."""
         if self.bits is None:
             return float(value)
+        if isinstance(value, str) and len(value) > _LONGEST_INTEGER:
+            value = Fraction(Decimal(value))
         if isinstance(value, Fraction):
             return mpmath.fdiv(value.numerator, value.denominator)
         return mpmath.mpf(value.item() if isinstance(value, np.generic) else value)

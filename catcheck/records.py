@@ -3,33 +3,50 @@
 import json
 import math
 from collections.abc import Mapping
+from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
 from typing import Any
 
 import mpmath
 import numpy as np
 
+from catcheck.precision import MAX_BITS
 
-def plain(value: Any) -> Any:
+_EXACT = Context(prec=MAX_PREC)
+
+
+def plain(value: Any, bits: int | None = None) -> Any:
     """What strict JSON can hold. Infinities, NaN, fractions and mpf become strings."""
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist(), bits)
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
-        return [plain(item) for item in value]
-    if isinstance(value, np.generic):
-        return plain(value.item())
+        return {str(key): plain(item, bits) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item, bits) for item in value]
     if isinstance(value, mpmath.mpf):
-        return digits(value)
+        return digits(value, bits)
     if isinstance(value, Fraction) or (isinstance(value, float) and not math.isfinite(value)):
         return str(value)
     return value
 
 
-def digits(value: Any) -> str:
-    """An mpf in decimal, to be read back at the precision that is current now, or at its own."""
-    bits = max(value.bc, mpmath.mp.prec)
-    return str(mpmath.nstr(value, mpmath.libmp.repr_dps(bits) + 1))
+def digits(value: Any, bits: int | None = None) -> str:
+    """An mpf in decimal: enough to read back at `bits`, or else exactly.
+
+    An mpf does not know its precision, and after cancellation it has few bits of its own, so only
+    the exact expansion reads back at whatever precision it came from.
+    """
+    if not mpmath.isfinite(value):
+        return str(float(value))
+    if bits is None and abs(value.exp) <= 2 * MAX_BITS:
+        whole = int(value.man) * (-1 if value < 0 else 1)
+        if value.exp >= 0:
+            return str(Decimal(whole << value.exp))
+        return str(Decimal(whole * 5**-value.exp).scaleb(value.exp, _EXACT)).lower()
+    # mpmath reads a large exponent with only 10 bits to spare, so give it as many.
+    length = mpmath.libmp.repr_dps(max(value.bc, bits or 1024)) + 3
+    return str(mpmath.nstr(value, length))
 
 
-def to_json(value: Any, indent: int | None = None) -> str:
-    return json.dumps(plain(value), indent=indent, allow_nan=False)
+def to_json(value: Any, indent: int | None = None, bits: int | None = None) -> str:
+    return json.dumps(plain(value, bits), indent=indent, allow_nan=False)
