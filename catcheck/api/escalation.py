@@ -2,11 +2,11 @@
 
 import math
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
 
 from catcheck.api.reruns import Rerun, Rerunner, parting_step
-from catcheck.api.troubles import Troubles
+from catcheck.api.troubles import FAILURES, LIMITS, Troubles
 from catcheck.elementary import show
 from catcheck.errors import InputError
 from catcheck.invariants.results import Audit
@@ -55,8 +55,8 @@ def escalate(
 ) -> Escalation | None:
     """Rerun a numerical failure, or a violated or undecided check: the step, then the whole run.
 
-    None if there is no such trouble. `budget` is in seconds, and a step once begun is finished.
-    No rerun takes more than `max_steps` steps, nor many times more than `run` did.
+    None if there is no such trouble. `budget` is in seconds, checked before each factorisation.
+    No rerun of the whole takes more than `max_steps` steps, nor many times more than `run` did.
     """
     if budget is not None and not budget >= 0:
         raise InputError(f"budget must be a number of seconds >= 0, not {budget!r}")
@@ -71,11 +71,13 @@ def escalate(
     )
     inquiry = _Inquiry(rerunner, troubles, _ladder(settings.precision.significand))
     try:
-        inquiry.climb(min(max_steps, 5 * len(run.trace) + 300))
+        inquiry.climb_step()
+        inquiry.climb_whole(min(max_steps, 5 * len(run.trace) + 300))
+        return inquiry.conclude()
     except Exception as error:  # a user's function may fail on mpf in any way
         own = isinstance(error, InputError)
-        inquiry.obstacle = str(error) if own else f"it raised {error!r:.120} in mpmath"
-    return inquiry.conclude()
+        obstacle = str(error) if own else f"the rerun raised {error!r:.120} in mpmath"
+        return replace(inquiry, wholes=[], obstacle=obstacle).conclude()
 
 
 def _ladder(bits: int) -> list[int]:
@@ -94,111 +96,116 @@ class _Inquiry:
     wholes: list[Rerun] = field(default_factory=list)
     obstacle: str = "no higher precision is left to try"
 
-    def climb(self, max_steps: int) -> None:
-        self._climb_step()
+    def climb_step(self) -> None:
+        cured = None
+        for bits in self.ladder:
+            one = None if self._out_of_time() else self.rerunner.step(self.troubles.step, bits)
+            if one is None or one.run.status is Status.TIME_LIMIT:
+                return
+            if cured := self._step_cured(one):
+                self.step_bits = bits
+                return
+        self.step_persists = cured is False
+
+    def climb_whole(self, max_steps: int) -> None:
         if not self.troubles.failure:  # the limit that ended the run ends its twin too
             max_steps = min(max_steps, self.rerunner.settings.maxiter)
-        for bits in self.ladder:
+        if max_steps < (1 if self.troubles.failure else self.troubles.last_step):
+            self.obstacle = "the whole run is too long to rerun"
+            return
+        for bits in self.ladder[-1:] if self.step_persists else self.ladder:
             if self._out_of_time():
                 return
-            self.wholes.append(whole := self.rerunner.whole(bits, max_steps))
+            whole = self.rerunner.whole(bits, max_steps)
+            self.wholes.append(whole)
             if self._cured(whole):
                 return
-            if self._cut_short(whole) and not whole.audit.violations:
-                timed = whole.run.status is Status.TIME_LIMIT
-                limit = "time budget" if timed else "limit on steps"
-                self.obstacle = (
-                    f"the {limit} ran out after {whole.audit.steps} steps at {bits} bits"
-                )
+            if self._cut_short(whole) and whole.troubles.violation is None:
+                self.obstacle = f"the whole run {whole.ending} at {bits} bits"
                 return
 
     def conclude(self) -> Escalation:
         last = self.wholes[-1] if self.wholes else None
-        found = Troubles.of(last.run, last.audit) if last else None
-        at_top = last is not None and last.bits == self.ladder[-1]
         rungs = ", ".join(map(str, self.ladder))
         if self.step_persists:
             why = f"persists when that step is rerun at {rungs} bits"
             return self._say("genuine", self.ladder[-1], last, why)
         if last and self._cured(last):
             return self._say("rounding", last.bits, last, self._cure(last))
-        if last and found and at_top and found.serious:
-            if found.violation is None and not self.troubles.failure:
-                return self._settled(self.wholes)
-            why = f"is not cured by {rungs} bits, where the last run has {found}"
+        left = self._left_in(last) if last else None
+        if last and left and last.bits == self.ladder[-1]:
+            why = f"is not cured by {rungs} bits, where the last run {left}"
             return self._say("genuine", last.bits, last, why)
-        if not self.troubles.serious and not (found and found.violation):
-            return self._settled([w for w in self.wholes if not self._cut_short(w)])
-        if self.step_bits and self.troubles.violation is None and not (found and found.violation):
-            why = f"goes when that step is rerun at {self.step_bits} bits; for the whole run, "
-            return self._say("rounding", self.step_bits, last, why + self.obstacle)
+        complete = [whole for whole in self.wholes if not self._cut_short(whole)]
+        if complete and not self.troubles.serious and not left:
+            return self._still_undecided(complete)
+        # A step alone starts afresh, so it can miss a fault that takes two steps to show.
+        violated = self.troubles.violation or (last and last.troubles.violation)
+        if self.step_bits and not violated:
+            why = f"goes when that step is rerun at {self.step_bits} bits, though {self.obstacle}"
+            return self._say("rounding", self.step_bits, last, why)
         return self._say("cannot be rerun", None, last, f"stays open, as {self.obstacle}")
-
-    def _climb_step(self) -> None:
-        outcomes = []
-        for bits in self.ladder:
-            if self._out_of_time() or not (one := self.rerunner.step(self.troubles.step, bits)):
-                return
-            outcomes.append(self._step_cured(one))
-            if outcomes[-1]:
-                self.step_bits = bits
-                return
-        self.step_persists = bool(outcomes) and outcomes[-1] is False
 
     def _step_cured(self, one: Rerun) -> bool | None:
         """True or False where one step can tell."""
-        troubles, trace = self.troubles, one.run.trace
-        if troubles.violation is not None or troubles.failure is None:
-            claim = troubles.violation.claim if troubles.violation else troubles.undecided[0][1]
-            if not CLAIMS[claim].local:
-                return None
-            verdict = one.audit.claims[claim].verdict
+        claim, failure, trace = self.troubles.claim, self.troubles.failure, one.run.trace
+        if claim is not None:
+            verdict = one.audit.claims[claim].verdict if CLAIMS[claim].local else Verdict.UNDECIDED
             return {Verdict.HOLDS: True, Verdict.VIOLATED: False}.get(verdict)
-        if troubles.failure is Status.SUBPROBLEM_ERROR:
-            return one.run.status is not Status.SUBPROBLEM_ERROR
-        if troubles.failure is Status.NONFINITE_DERIVATIVE:
-            return (one.run.status is not Status.NONFINITE_DERIVATIVE) or None
+        if failure is Status.SUBPROBLEM_ERROR:
+            return one.run.status is not failure
+        if failure is Status.NONFINITE_DERIVATIVE:
+            return one.run.status is not failure or None
         # A stall is over once a step succeeds. One more failed step proves nothing.
-        return not len(trace) or trace[0].next_radius >= trace[0].radius or None
+        succeeded = len(trace) and trace[0].next_radius >= trace[0].radius
+        return bool(succeeded or one.run.status is Status.CONVERGED) or None
 
     def _cured(self, whole: Rerun) -> bool:
-        found = Troubles.of(whole.run, whole.audit)
-        if found.violation is not None:
+        if self.troubles.failure:
+            return self._got_further(whole) and whole.troubles.violation is None
+        if self._cut_short(whole) or whole.troubles.violation is not None:
             return False
-        if not self.troubles.failure:
-            return not self._cut_short(whole) and (self.troubles.serious or not found.undecided)
-        if whole.run.status in (Status.CONVERGED, Status.UNBOUNDED):
+        return self.troubles.serious or not whole.troubles.undecided
+
+    def _got_further(self, whole: Rerun) -> bool:
+        status = whole.run.status
+        if status in (Status.CONVERGED, Status.UNBOUNDED):
             return True
         # A tolerance such as 0 is beyond every precision, but each gets nearer to it.
-        last_try = whole.bits == self.ladder[-1] or self._cut_short(whole)
-        further = _least_gradient(whole.run) * FURTHER < _least_gradient(self.rerunner.original)
-        same_kind = found.failure in (None, Status.STEP_SIZE_LIMIT)
-        return bool(last_try and further and same_kind)
+        last_try = status in LIMITS or whole.bits == self.ladder[-1]
+        lower = _least_gradient(whole.run) * FURTHER < _least_gradient(self.rerunner.original)
+        return bool(last_try and lower and status is not Status.WRONG_DERIVATIVES)
 
     def _cut_short(self, whole: Rerun) -> bool:
-        """Whether a limit stopped the rerun before it could show the trouble again."""
-        limited = whole.run.status in (Status.ITERATION_LIMIT, Status.TIME_LIMIT)
-        return limited and bool(self.troubles.failure or whole.audit.steps < self.troubles.steps)
+        """Whether the rerun stopped before it could show the trouble again."""
+        if self.troubles.failure:
+            return whole.run.status in LIMITS
+        early = len(whole.run.trace) < self.troubles.last_step
+        return early and whole.run.status in (*LIMITS, *FAILURES)
+
+    def _left_in(self, whole: Rerun) -> str | None:
+        """The failure or violation that a rerun still has."""
+        if self.troubles.failure and whole.run.status in FAILURES and not self._got_further(whole):
+            return whole.ending
+        return f"has {whole.troubles}" if whole.troubles.violation else None
 
     def _cure(self, whole: Rerun) -> str:
         if not self.troubles.failure:
             return f"{'goes' if self.troubles.serious else 'is decided'} at {whole.bits} bits"
-        if whole.run.status is Status.CONVERGED:
-            return f"goes at {whole.bits} bits, which converge in {whole.audit.steps} steps"
+        if whole.run.status in (Status.CONVERGED, Status.UNBOUNDED):
+            return f"goes at {whole.bits} bits, where the run {whole.ending}"
         before, after = (show(_least_gradient(r), 2) for r in (self.rerunner.original, whole.run))
         return (
-            f"recedes at {whole.bits} bits, where the gradient falls to {after}, not {before}, "
-            f"before the run ends as {whole.run.status.label}"
+            f"recedes at {whole.bits} bits, which bring the gradient from {before} to {after} "
+            f"before the run {whole.ending}"
         )
 
-    def _settled(self, wholes: list[Rerun]) -> Escalation:
+    def _still_undecided(self, wholes: list[Rerun]) -> Escalation:
         """Some checks are undecided in every rerun. That is no failure."""
-        if not wholes:
-            return self._say("cannot be rerun", None, None, f"stays open, as {self.obstacle}")
-        left = [len(Troubles.of(w.run, w.audit).undecided) for w in wholes]
+        left = [len(whole.troubles.undecided) for whole in wholes]
         best, most = wholes[left.index(min(left))], wholes[-1].bits
         if min(left) < len(self.troubles.undecided):
-            why = f"is partly decided at {best.bits} bits; {min(left)} stay open at {most} bits"
+            why = f"is partly rounding: {best.bits} bits leave {min(left)} open, as do {most}"
             return self._say("rounding", best.bits, best, why)
         why = f"stays undecided at {most} bits, as an exact tie does, which is no failure"
         return self._say("cannot be rerun", None, wholes[-1], why, "Not settled by a rerun")

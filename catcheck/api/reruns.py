@@ -4,10 +4,15 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, cast
 
+from catcheck.api.troubles import LIMITS, Troubles
 from catcheck.invariants.assumption import Constant
 from catcheck.invariants.audit import audits
 from catcheck.invariants.results import Audit
+from catcheck.linalg import Matrix, Solve
+from catcheck.precision import Real
 from catcheck.problem import Problem
 from catcheck.solver.objective import Stop
 from catcheck.solver.rules import Rules
@@ -26,7 +31,24 @@ AUDIT_SECONDS = 0.01  # what the checker takes for a step in mpmath, beside eval
 class Rerun:
     bits: int
     run: Run
-    audit: Audit
+    constants: tuple[Constant | None, Constant | None]
+    claims: Sequence[Claim]
+
+    @cached_property
+    def audit(self) -> Audit:
+        """On demand: it costs more than the run, and a run that fails again needs none."""
+        return audits(self.run.trace, [self.constants], self.claims)[0]
+
+    @cached_property
+    def troubles(self) -> Troubles:
+        return Troubles.of(self.run, self.audit)
+
+    @property
+    def ending(self) -> str:
+        steps = len(self.run.trace)
+        converged = self.run.status is Status.CONVERGED
+        how = "converges in" if converged else f"ends as {self.run.status.label} after"
+        return f"{how} {steps} step{'s' * (steps != 1)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,9 +112,28 @@ class Rerunner:
             if taken < steps and now + (now - start) / 2 + taken * AUDIT_SECONDS > self.deadline:
                 raise Stop(Status.TIME_LIMIT, "the budget for reruns")
 
+        def in_time(sub: Subproblem) -> Direction:
+            return rules.subproblem(replace(sub, H=cast(Matrix, _Timed(sub.H, self.deadline))))
+
         precise = replace(settings, bits=bits, maxiter=steps, maxtime=None, keep_vectors=True)
-        finished = run(problem, precise, rules, [leave_time_to_audit])
-        return Rerun(bits, finished, audits(finished.trace, [constants], self.claims)[0])
+        finished = run(problem, precise, replace(rules, subproblem=in_time), [leave_time_to_audit])
+        return Rerun(bits, finished, constants, self.claims)
+
+
+@dataclass(frozen=True, eq=False)
+class _Timed:
+    """A Hessian that is not factored after the deadline, since one step can take minutes."""
+
+    H: Matrix
+    deadline: float
+
+    def factor(self, delta: Real) -> Solve | None:
+        if time.monotonic() >= self.deadline:
+            raise Stop(Status.TIME_LIMIT, "the budget for reruns")
+        return self.H.factor(delta)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.H, name)
 
 
 def parting_step(a: Trace, b: Trace) -> int | None:
@@ -105,6 +146,6 @@ def parting_step(a: Trace, b: Trace) -> int | None:
         if s.accepted != t.accepted or any(abs(u - v) > APART * max(u, v) for u, v in pairs):
             return s.k
     shorter = min(a, b, key=len)
-    if len(a) == len(b) or shorter.status in (Status.ITERATION_LIMIT, Status.TIME_LIMIT):
+    if len(a) == len(b) or shorter.status in LIMITS:
         return None
     return len(shorter) + 1

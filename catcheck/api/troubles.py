@@ -16,6 +16,7 @@ FAILURES = (
     Status.WRONG_DERIVATIVES,
     Status.NONFINITE_DERIVATIVE,
 )
+LIMITS = (Status.ITERATION_LIMIT, Status.TIME_LIMIT)
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Troubles:
     violation: Check | None  # the first
     undecided: tuple[tuple[int, str], ...]  # steps and claims, in order
     claims: frozenset[str]  # those violated or undecided
+    last_step: int  # at which a check is violated or undecided
     steps: int
 
     @classmethod
@@ -35,12 +37,13 @@ class Troubles:
             # A run that ends inside a phase leaves Lemma 3 open there, at any precision.
             if name != "lemma-3" or result.verdicts[i + 1 :].any()
         )
-        violated = {name for name, r in audit.claims.items() if r.counts[Verdict.VIOLATED]}
+        checks = undecided + [(check.step, check.claim) for check in audit.violations]
         return cls(
             run.status if run.status in FAILURES else None,
             next(audit.each_violation(), None),
             tuple(undecided),
-            frozenset(violated | {name for _, name in undecided}),
+            frozenset(name for _, name in checks),
+            max((step for step, _ in checks), default=0),
             len(run.trace),
         )
 
@@ -50,15 +53,22 @@ class Troubles:
     def __str__(self) -> str:
         """The worst of them."""
         if self.violation is not None:
-            return f"{self.violation.claim} violated at step {self.step}"
+            return f"{self.claim} violated at step {self.step}"
         if self.failure is not None:
             return f"{self.failure.label} at step {self.step}"
         more = f" (one of {len(self.undecided)} such checks)" if self.undecided[1:] else ""
-        return f"{self.undecided[0][1]} undecided at step {self.step}{more}"
+        return f"{self.claim} undecided at step {self.step}{more}"
 
     @property
     def serious(self) -> bool:
         return self.failure is not None or self.violation is not None
+
+    @property
+    def claim(self) -> str | None:
+        """That of the worst of them, unless it is a failure."""
+        if self.violation is not None:
+            return self.violation.claim
+        return None if self.failure is not None else self.undecided[0][1]
 
     @property
     def step(self) -> int:
