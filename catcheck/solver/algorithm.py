@@ -11,7 +11,7 @@ from catcheck.precision import Real
 from catcheck.solver.numbers import Numbers
 from catcheck.solver.objective import Objective, Point
 from catcheck.solver.rules import Rules
-from catcheck.solver.subproblem import Subproblem
+from catcheck.solver.subproblem import Memory, Subproblem
 from catcheck.trace import Step
 
 
@@ -25,10 +25,10 @@ def cat(
     f: Objective, here: Point, r: Real, p: Numbers, rules: Rules, rng: np.random.Generator
 ) -> Iterator[Iteration]:
     """Iterate from x_1 = `here` and r_1 = `r`, for as long as the caller asks."""
-    eps, delta = here.grad_norm, 0 * r
+    eps, delta, memory = here.grad_norm, 0 * r, Memory()
     for k in count(1):
         H = rules.hessian(f, here)
-        s = rules.subproblem(Subproblem(here.g, H, r, eps, delta, p, rng, f.counts))
+        s = rules.subproblem(Subproblem(here.g, H, r, eps, delta, p, rng, f.counts, memory))
         b = rules.gain_threshold(p, here, s, eps)
         trial = rules.trial_point(f, here, s, b)
         # With no trial gradient f rose, so (4) is negative, and its size does not matter.

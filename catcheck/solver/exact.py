@@ -1,17 +1,20 @@
 """The subproblem's global solution (Fact 1) from an eigendecomposition: slow, but an oracle."""
 
+from itertools import chain
+
 import numpy as np
 
 from catcheck.elementary import norm
 from catcheck.precision import Array, Real
-from catcheck.solver.subproblem import Direction, Subproblem, failure
+from catcheck.solver.subproblem import Direction, Subproblem
 
 
 def exact(sub: Subproblem) -> Direction:
     s = global_solution(sub)
-    if unmet := sub.unmet(s):
-        raise failure(f"rounding in the eigendecomposition left {' and '.join(unmet)} unmet")
-    return s
+    # On the boundary, another multiplier can take up the rounding in the eigenvalues.
+    return sub.first_met(
+        chain([s], sub.fitted(s.d, s.delta) if s.delta else []), "the eigendecomposition"
+    )
 
 
 def global_solution(sub: Subproblem) -> Direction:
@@ -21,7 +24,7 @@ def global_solution(sub: Subproblem) -> Direction:
     # Work with delta = least + t, so that a t far below `least` is not lost to rounding.
     least = max(-values[0], 0 * r)
     gaps = values + least
-    t = _secular_root(c, gaps, r, sub.p.roundoff, sub.p.precision.significand)
+    t = secular_root(c, gaps, r, sub.p.roundoff, sub.p.precision.significand)
     z = -_divide(c, gaps + t)
     if t == 0 and least > 0:  # the hard case: the lowest eigenvector makes up the length
         z = sub.to_boundary(z, sub.p.precision.array(np.eye(1, z.size)[0]))
@@ -31,7 +34,7 @@ def global_solution(sub: Subproblem) -> Direction:
     return sub.direction(d, delta)
 
 
-def _secular_root(c: Array, gaps: Array, r: Real, roundoff: Real, bits: int) -> Real:
+def secular_root(c: Array, gaps: Array, r: Real, roundoff: Real, bits: int) -> Real:
     """The least t >= 0 with |c/(gaps + t)| <= r.
 
     1/|c/(gaps + t)| is concave, so Newton's method climbs to the root from the left.

@@ -14,10 +14,13 @@ from catcheck.precision import Precision, Real
 from catcheck.solver.bisection import bisection
 from catcheck.solver.exact import exact
 from catcheck.solver.rules import Rules, infinite_threshold, practical_threshold
+from catcheck.solver.secular import secular
 from catcheck.solver.subproblem import SubproblemSolver
 
-SOLVERS: Mapping[str, SubproblemSolver] = MappingProxyType({"bisection": bisection, "exact": exact})
-DEFAULT_SOLVER = "bisection"
+SOLVERS: Mapping[str, SubproblemSolver] = MappingProxyType(
+    {"secular": secular, "bisection": bisection, "exact": exact}
+)
+DEFAULT_SOLVER = "secular"
 THRESHOLDS = MappingProxyType({"practical": practical_threshold, "infinite": infinite_threshold})
 
 

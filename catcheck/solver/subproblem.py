@@ -1,7 +1,8 @@
 """The trust-region subproblem, and the conditions (6) on its solution."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import numpy as np
@@ -28,6 +29,22 @@ class Direction:
     model_grad_norm: Real
 
 
+class Memory:
+    """The latest factorisation in a run, which serves again while H stays the same."""
+
+    def __init__(self) -> None:
+        self._kept: tuple[Matrix, Real, Solve] | None = None
+
+    def keep(self, H: Matrix, delta: Real, solve: Solve) -> None:
+        self._kept = H, delta, solve
+
+    def recall(self, H: Matrix) -> tuple[Real, Solve] | None:
+        if self._kept is not None and self._kept[0] is H:
+            return self._kept[1:]
+        self._kept = None
+        return None
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Subproblem:
     """Minimise M(d) = g.d + d.Hd/2 over |d| <= radius, well enough for (6)."""
@@ -40,6 +57,7 @@ class Subproblem:
     p: Numbers
     rng: np.random.Generator
     counts: Counts
+    memory: Memory = field(default_factory=Memory)
 
     def factor(self, delta: Real) -> Solve | None:
         self.counts.nfact += 1
@@ -53,6 +71,20 @@ class Subproblem:
         residual = norm(model_grad + d * delta) if delta else model_grad_norm
         return Direction(d, delta, norm(d), model, residual, model_grad_norm)
 
+    def fitted(self, d: Array, delta: Real) -> Iterator[Direction]:
+        """d, scaled to a length that (6b) and (6c) allow: with `delta`, then with a better one.
+
+        The multiplier that makes the residual least meets (6d) for every gamma3 if g.d <= 0.
+        """
+        length = norm(d)
+        if not 0 < length < math.inf:
+            return
+        allowed = min(max(length, self.p.gamma2 * self.radius), self.radius)
+        s = self.direction(d * (allowed / length), delta)
+        yield s
+        best = (min(self.g.dot(s.d), 0) - 2 * s.model) / s.norm / s.norm
+        yield self.direction(s.d, self.p.precision.number(max(best, 0)))
+
     def unmet(self, s: Direction) -> list[str]:
         """The conditions that `s` fails. NaN fails them all."""
         p, slack = self.p, ULPS * self.p.roundoff
@@ -64,13 +96,21 @@ class Subproblem:
         }
         return [name for name, met in conditions.items() if not met]
 
+    def first_met(self, candidates: Iterable[Direction], source: str) -> Direction:
+        """The first candidate that meets (6), or a failure that blames rounding in `source`."""
+        unmet = ["(6)"]
+        for s in candidates:
+            if not (unmet := self.unmet(s)):
+                return s
+        raise failure(f"rounding in {source} left {' and '.join(unmet)} unmet")
+
     def random_vector(self) -> Array:
         return self.p.precision.array(self.rng.standard_normal(self.g.size))
 
     def to_boundary(self, d: Array, y: Array) -> Array:
-        """d + alpha y of length r, for |d| <= r and |y| = 1. The smaller alpha lowers M most."""
+        """d + alpha y of length r, for |y| = 1, or near it. The smaller alpha lowers M most."""
         along, length = d.dot(y) / self.radius, norm(d) / self.radius
-        room = max((1 - length) * (1 + length), 0 * length)
+        room = max((1 - length) * (1 + length), -along * along)
         alpha = room / (abs(along) + sqrt(along * along + room)) if room else room
         return np.asarray(d + y * (self.radius * (-alpha if along < 0 else alpha)))
 

@@ -20,7 +20,7 @@ def available() -> tuple[str, ...]:
 def run_rival(
     method: str, problem: Problem, tol: float = 1e-5, maxtime: float = 60, maxiter: int = 100_000
 ) -> Record:
-    """Run `method` at its default settings, for `maxtime` CPU seconds. See `Meter.record` for the result."""
+    """Run `method` at its defaults for `maxtime` CPU seconds. `Meter.record` has the result."""
     if method not in available():
         advice = "; it needs catcheck[cutest]" if method in GALAHAD_METHODS else ""
         raise InputError(f"method must be one of {', '.join(available())}, not {method!r}{advice}")
