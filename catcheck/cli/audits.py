@@ -1,0 +1,66 @@
+"""What `run` and `audit` share: the constants, the files they write, and printing blocks."""
+
+import argparse
+import math
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from catcheck.cli.options import exact_number
+from catcheck.cli.output import say, show_table
+from catcheck.errors import InputError
+from catcheck.files import write_text
+from catcheck.invariants.assumption import Constant
+from catcheck.report.blocks import Block, Bullets, Page, Table, Text
+
+
+def add_audit_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--lipschitz",
+        type=_given,
+        metavar="L",
+        help="the Hessian's Lipschitz constant (default: certified if known, else observed)",
+    )
+    parser.add_argument("--gap", type=_given, metavar="G", help="f(x0) - inf f (default: as for L)")
+    parser.add_argument("--html", type=Path, metavar="FILE", help="write a page about the run")
+
+
+def _given(text: str) -> Constant:
+    value = math.inf if text.strip().lower() == "inf" else exact_number(text)
+    if not (0 <= value <= 1e308 or value == math.inf):
+        raise argparse.ArgumentTypeError(f"must be from 0 to 1e308, or inf, not {text:.40}")
+    return Constant(value, "given")
+
+
+def check_outputs(source: Path | None, *outputs: Path | None) -> None:
+    """Refuse before the work is done, and never write over the input."""
+    taken = {os.path.realpath(source)} if source else set()
+    for path in filter(None, outputs):
+        real = os.path.realpath(path)
+        if real in taken:
+            raise InputError(f"{path} is already this command's input or another of its outputs")
+        taken.add(real)
+        try:
+            folder = next(p for p in Path(real).parents if p.exists()) if path.name else path
+            usable = folder.is_dir() and os.access(folder, os.W_OK) and not path.is_dir()
+        except OSError:
+            usable = False
+        if not usable:
+            raise InputError(f"cannot write {path}: name a file in a folder that can be written to")
+
+
+def write_page(page: Page, path: Path) -> None:
+    from catcheck.report.html import to_html  # Matplotlib is slow to import
+
+    write_text(path, to_html(page))
+
+
+def show_blocks(blocks: Iterable[Block]) -> None:
+    for block in blocks:
+        if isinstance(block, Table):
+            show_table(block)
+        elif isinstance(block, Text):
+            say(*block.parts)
+        elif isinstance(block, Bullets):
+            for item in block.items:
+                say("- ", *item.parts)

@@ -1,0 +1,152 @@
+"""`catcheck run`: minimise a formula or a named problem, and audit the run."""
+
+import argparse
+import re
+import sys
+from contextlib import redirect_stdout
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+
+from catcheck.api.diagnosis import diagnosed
+from catcheck.api.escalation import escalate
+from catcheck.cli.audits import add_audit_options, check_outputs, show_blocks, write_page
+from catcheck.cli.options import add_parameters, exact_number, parameters_from
+from catcheck.cli.output import Exit, emit_json, say, warn
+from catcheck.cli.subjects import Subject, subject_of
+from catcheck.errors import InputError
+from catcheck.invariants.audit import audits, certified
+from catcheck.invariants.results import Audit
+from catcheck.invariants.verdicts import Verdict
+from catcheck.report.audit_page import audit_page
+from catcheck.report.run_summary import RunSummary
+from catcheck.solver.rules import Rules
+from catcheck.solver.run import Interrupted, Run, run
+from catcheck.solver.settings import DEFAULT_SOLVER, SOLVERS, Settings
+from catcheck.status import Status
+from catcheck.storage.write import save_trace
+from catcheck.trace import Trace
+
+_SETTINGS = ("tol", "bits", "subproblem", "initial_trust_radius", "maxiter", "maxtime", "seed")
+_ANSWERS = (Status.CONVERGED, Status.UNBOUNDED)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "subject",
+        metavar="EXPR",
+        help="a formula such as '100*(y-x^2)^2 + (1-x)^2', a name such as rosenbrock, "
+        "file.py:object, or a .json file from 'catcheck hunt'",
+    )
+    add(
+        "--x0",
+        type=_vector,
+        metavar="A,B",
+        help="the start. Variables are sorted (x before y, x2 before x10) unless the formula "
+        "begins with their order, as in 'f(y, x) = ...'",
+    )
+    add("--tol", type=exact_number, metavar="T", help="on the gradient's norm (default: 1e-5)")
+    add("--bits", type=int, metavar="B", help="work in mpmath with this many (default: float64)")
+    add("--subproblem", choices=list(SOLVERS), help=f"its solver (default: {DEFAULT_SOLVER})")
+    add("--radius", type=exact_number, dest="initial_trust_radius", metavar="R", help="the first")
+    add("--maxiter", type=int, metavar="N", help=f"steps (default: {Settings.maxiter})")
+    add("--maxtime", type=float, metavar="S", help="seconds (default: no limit)")
+    add("--seed", type=int, help="for the random vectors of the hard case (default: 0)")
+    add_parameters(parser)
+    add("--trace", type=Path, metavar="FILE", help="save every step, as .csv or .jsonl")
+    add_audit_options(parser)
+    add(
+        "--escalate-budget",
+        type=exact_number,
+        default=10,
+        metavar="S",
+        help="seconds for rerunning a failure or a doubt with more bits (default: 10)",
+    )
+    add("--no-escalate", action="store_true", help="never rerun with more bits")
+    # A formula may begin with a minus sign.
+    parser._negative_number_matcher = re.compile(r"^-[^-]")
+
+
+def execute(arguments: argparse.Namespace) -> Exit:
+    with redirect_stdout(sys.stderr):  # what the user's file prints is no part of the result
+        subject = subject_of(arguments.subject, arguments.x0)
+        settings = _settings(subject.settings, arguments)
+        check_outputs(subject.source, arguments.trace, arguments.html)
+        with subject.running():
+            summary = _judged(subject, settings, arguments)
+            record, blocks = summary.record(), summary.blocks()
+            if arguments.html:
+                title, trace = f"CAT on {subject.problem.name:.200}", summary.run.trace
+                page = audit_page(title, summary.verdict, blocks, summary.audit, trace)
+                write_page(page, arguments.html)
+    if arguments.json:
+        emit_json(record)
+    else:
+        if subject.variables:
+            say(f"Variables, in the order of --x0: {', '.join(subject.variables)}")
+        show_blocks(blocks)
+        say(summary.verdict)
+    return Exit.OK if summary.success and summary.audit.ok else Exit.FAILED
+
+
+def _vector(text: str) -> list[Fraction]:
+    inside = text.strip().strip("[]()").strip()
+    return [exact_number(entry) for entry in re.split(r"\s*,\s*|\s+", inside)]
+
+
+def _settings(base: Settings, arguments: argparse.Namespace) -> Settings:
+    given = {name: getattr(arguments, name) for name in _SETTINGS}
+    given = {name: value for name, value in given.items() if value is not None}
+    for name, value in given.items():
+        extreme = isinstance(value, Fraction) and value and not 1e-308 < abs(value) < 1e308
+        if extreme and given.get("bits") is None:
+            raise InputError(f"{name} is outside the range of float64; add --bits")
+    if not 0 <= arguments.escalate_budget < 1e9:
+        raise InputError("--escalate-budget must be from 0 to 1e9 seconds")
+    return replace(base, params=parameters_from(arguments, base.params), **given)
+
+
+def _judged(subject: Subject, settings: Settings, arguments: argparse.Namespace) -> RunSummary:
+    """A rerun that cures a failure or a violation takes the place of the first run."""
+    problem, rules = subject.problem, subject.rules
+    if rules is not None and arguments.subproblem:
+        rules = replace(rules, subproblem=SOLVERS[arguments.subproblem])
+    finished = _run(subject, settings, rules, arguments.trace)
+    audit, escalation = _audit(finished.trace, arguments), None
+    if not arguments.no_escalate:
+        budget = float(arguments.escalate_budget)
+        escalation = escalate(problem, settings, finished, audit, rules=rules, budget=budget)
+    troubled = finished.status not in _ANSWERS or not audit.ok
+    precise = escalation.run if escalation and escalation.outcome == "rounding" else None
+    if troubled and precise and precise.status in _ANSWERS:
+        finished, audit = precise, _audit(precise.trace, arguments)
+        _save(finished, arguments.trace)
+    return RunSummary(problem, subject.variables, settings.tol, finished, audit, escalation)
+
+
+def _run(subject: Subject, settings: Settings, rules: Rules | None, path: Path | None) -> Run:
+    try:
+        finished = run(subject.problem, settings, rules)
+    except Interrupted as interrupted:
+        if path:
+            _save(interrupted.run, path)
+            warn(f"{path} holds the {len(interrupted.run.trace):,} steps so far")
+        raise
+    if rules is None:  # a find's ending is the fault's doing, not the function's
+        finished = diagnosed(finished, subject.problem, thorough=subject.users_code)
+    _save(finished, path)
+    return finished
+
+
+def _save(finished: Run, path: Path | None) -> None:
+    if path:
+        save_trace(finished.trace, path)
+
+
+def _audit(trace: Trace, arguments: argparse.Namespace) -> Audit:
+    """With the stated constants, unless only the sharper observed ones show a violation."""
+    lipschitz, gap = certified(trace)
+    stated = (arguments.lipschitz or lipschitz, arguments.gap or gap)
+    found = audits(trace, [stated, (None, None)] if any(stated) else [stated])
+    return next((audit for audit in found if audit.count(Verdict.VIOLATED)), found[0])

@@ -1,0 +1,98 @@
+"""Text cells as numbers, in the spellings of spreadsheets and of the common languages."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from catcheck.precision import Array, Precision
+from catcheck.storage.text import at
+
+MAX_CELL = 25_000  # characters: more than 65,536 bits need
+
+_TIDY = str.maketrans({"−": "-", "–": "-", "\u00a0": None, " ": None, "\t": None, "'": None})
+_PLAIN = re.compile(r"[-+.e0-9\n]*")
+_NUMBER = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+))(?:[edqf]([-+]?\d{1,7})|([-+]\d{3}))?", re.A)
+_BLANK = frozenset(["", "na", "n/a", "#n/a", "null", "none", "nothing", "missing", "-", "—"])
+_NAN = re.compile(r"[-+]?([qs]?nan(\(\w*\)|32)?|1\.#(qnan|snan|ind)0*)")
+_INFINITY = re.compile(r"([-+]?)(inf(inity|32)?|∞|1\.#inf0*)")
+_TRUTH = (
+    dict.fromkeys(["true", "t", ".true.", "yes", "y", "1", "1.0", "wahr", "vrai"], 1.0)
+    | dict.fromkeys(["false", "f", ".false.", "no", "n", "0", "0.0", "falsch", "faux"], 0.0)
+    | dict.fromkeys(_BLANK, math.nan)
+)
+
+
+@dataclass
+class DecimalMark:
+    """A file with both marks may mean 1,234 either way, so one must serve throughout."""
+
+    seen: str | None = None
+
+    def unify(self, text: str, name: str, rows: Sequence[int]) -> str:
+        for place, mark in sorted((text.find(mark), mark) for mark in ".,"):
+            if place >= 0 and (self.seen or mark) != mark:
+                i = text.count("\n", 0, place)
+                cell = text.split("\n")[i]
+                fault = f"{cell!r:.40} has '{mark}' where the file's decimal mark is '{self.seen}'"
+                raise at(rows[i], name, f"{fault}; use one mark, and no thousands separators")
+            self.seen = mark if place >= 0 else self.seen
+        return text.replace(",", ".")
+
+
+def spelled_plainly(
+    cells: Sequence[str], name: str, rows: Sequence[int], mark: DecimalMark
+) -> list[str]:
+    """Each cell as Python spells it, with its digits unchanged; a blank is ""."""
+    text = "\n".join(cells)
+    if text.count("\n") >= len(cells):
+        text = "\n".join(cell.strip().replace("\n", "?") for cell in cells)
+    text = mark.unify(text.lower().translate(_TIDY), name, rows)
+    tidy = text.split("\n")
+    if _PLAIN.fullmatch(text) and max(map(len, tidy)) < 40 and not re.search(r"e[-+]?\d{8}", text):
+        try:
+            for cell in filter(None, tidy):
+                float(cell)
+        except ValueError:
+            pass
+        else:
+            return tidy
+    return [_respelled(*cell, name) for cell in zip(tidy, cells, rows, strict=True)]
+
+
+def _respelled(cell: str, written: str, row: int, name: str) -> str:
+    if len(cell) > MAX_CELL:
+        raise at(row, name, f"longer than the limit of {MAX_CELL:,} characters")
+    if match := _NUMBER.fullmatch(cell):
+        # Fortran writes 1.0D-3, and drops the letter from 1.0-300; Julia writes 1.0f-3.
+        exponent = match[2] or match[3]
+        return f"{match[1]}e{exponent}" if exponent else match[1]
+    if cell in _BLANK:
+        return ""
+    if _NAN.fullmatch(cell):
+        return "nan"
+    if match := _INFINITY.fullmatch(cell):
+        return "-inf" if match[1] == "-" else "inf"
+    raise at(row, name, f"{written.strip()!r:.40} is not a number")
+
+
+def numbers(cells: Sequence[str], precision: Precision) -> Array:
+    """Of plainly spelled cells. A blank is NaN."""
+    if precision.bits is None:
+        return np.array([float(cell or "nan") for cell in cells])
+    with precision.context():
+        return precision.array([cell or "nan" for cell in cells])
+
+
+def truths(cells: Sequence[str], name: str, rows: Sequence[int]) -> Array:
+    """1, 0, or NaN for a blank."""
+    known = {}
+    for cell in dict.fromkeys(cells):
+        word = cell.strip().lower()
+        word = re.sub(r"^([01])[.,]0*(e[-+]?0+)?$", r"\1", word)  # printed as a float
+        if word not in _TRUTH:
+            raise at(rows[cells.index(cell)], name, f"{cell!r:.40} is neither true nor false")
+        known[cell] = _TRUTH[word]
+    return np.array([known[cell] for cell in cells])

@@ -1,0 +1,16 @@
+"""The names in a trace file. Stored files depend on them for ever."""
+
+from catcheck.trace import COLUMNS
+
+MARKER = "catcheck-trace"  # the header's first entry; its value is the version
+VERSION = 1
+VECTORS = ("x", "d")
+LOG_NAMES = ("k", *COLUMNS)
+
+
+def error_column(name: str) -> str:
+    """Where a saved copy of a foreign log keeps what printing had lost."""
+    return f"{name}_error"
+
+
+OWN_NAMES = (*LOG_NAMES, *map(error_column, COLUMNS), *VECTORS)
