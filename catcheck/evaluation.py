@@ -74,8 +74,11 @@ class Evaluator:
             return np.full(shape, math.nan)
         except (TypeError, AttributeError) as error:
             raise InputError(f"{name} cannot take mpf numbers ({error}). {_ADVICE}") from error
-        # A float for f at the start is a leak even if f is so large that no stairs show.
-        plainly = converted and name == "fun" and calls == 1 and _is_rounded_float(raw)
+        # No stairs show in float32, or in a huge f, where they are wider than the probe.
+        narrow = getattr(raw, "dtype", None) in _NARROW_BITS
+        plainly = converted and (
+            narrow or (name == "fun" and calls == 1 and _is_rounded_float(raw))
+        )
         if plainly or (converted is not False and self._shows_rounding(name, x, shape)):
             raise InputError(
                 f"{name} computes in floats, so the run would not have {self.precision}. {_ADVICE}"

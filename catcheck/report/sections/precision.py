@@ -1,0 +1,90 @@
+"""Rounding, or a real failure?"""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+from catcheck.campaign.jobs import Record
+from catcheck.report.blocks import Block, Code, Figure, Inline, Section, Table, Text, Toned, number
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+HEADER = ("Case", "n", "Tolerance", "Cause", "In float64", "Bits needed", "Runs part at", "Verdict")
+
+
+def section(results: Record) -> Section:
+    return Section("Rounding or real failure", list(_blocks(results["precision"])))
+
+
+def _blocks(study: Record) -> Iterator[Block]:
+    cases = study["cases"]
+    yield _finding(study)
+    yield Text(
+        "The paper puts its subproblem failures down to rounding, because they vanish at 256 bits. "
+        "catcheck makes that test of any numerical failure and any violated or undecided check. "
+        f"It reruns the step, and then the whole run, at {', '.join(map(str, study['ladder']))} "
+        "bits, until the trouble goes. Two runs part at the first step where they decide "
+        "differently, or differ by 1% in gradient, step or radius. These runs are built to fail, "
+        "so they are not in the totals of this report."
+    )
+    yield Table(HEADER, [_row(case) for case in cases])
+    yield Text(
+        "A name that ends in a number is a CUTEst problem on which the authors' own run failed, at "
+        "that size. Below their size, a tighter tolerance brings on the failure. ",
+        Code("catcheck report --full"),
+        " has larger sizes, with ARGLINB and ARGLINC at the paper's n = 200.",
+    )
+    if drawn := [case for case in cases if "gradients" in case]:
+        caption = "A float64 run follows its precise twin until rounding takes over."
+        yield Figure("parting", caption, partial(_draw, drawn), (8.0, 3.2))
+    if speed := study["speed"]:
+        yield Text(
+            f"A dense factorisation at n = {speed['n']} and {speed['bits']} bits took "
+            f"{number(speed['seconds'], 2)} s, against {number(speed['mpmath_seconds'], 2)} s for "
+            f"mpmath's own: {number(speed['speedup'])} times faster."
+        )
+
+
+def _finding(study: Record) -> Text:
+    failures, controls = (
+        [case["escalation"] or {} for case in study["cases"] if case["expected"] == expected]
+        for expected in ("rounding", "genuine")
+    )
+    cured = [found["bits"] for found in failures if found.get("outcome") == "rounding"]
+    genuine = sum(found.get("outcome") == "genuine" for found in controls)
+    enough = f", and {max(cured)} bits cure them" if cured else ""
+    parts: list[Inline] = [
+        f"{len(cured)} of {len(failures)} float64 failures are rounding{enough}. {genuine} of "
+        f"{len(controls)} controls, which have real faults, still fail at every precision."
+    ]
+    if study["unexpected"]:
+        parts.append(Toned(f" Not as expected: {', '.join(study['unexpected'])}.", "bad"))
+    return Text(*parts)
+
+
+def _row(case: Record) -> list[Inline | float | None]:
+    start = [case["name"], case["n"], case["tol"], case["cause"]]
+    found = case["escalation"]
+    if found is None:
+        return [*start, case["status"], None, None, Toned("nothing to rerun", "doubt")]
+    cured = found["outcome"] == "rounding"
+    whole = found["precise_run"] and found["precise_run"]["status"] == "converged"
+    label = found["outcome"] + (", for the failed step" if cured and not whole else "")
+    verdict = Toned(label, "good" if found["outcome"] == case["expected"] else "bad")
+    parting = found["parting_step"]
+    return [*start, found["trouble"], found["bits"] if cured else None, parting, verdict]
+
+
+def _draw(cases: list[Record], canvas: "matplotlib.figure.Figure") -> None:
+    for axes, case in zip(canvas.subplots(1, len(cases), squeeze=False)[0], cases, strict=True):
+        found, gradients = case["escalation"], case["gradients"]
+        lines = (f"{found['bits']} bits", "precise", "-o"), ("float64", "float64", "--x")
+        for label, key, style in lines:
+            steps = range(1, len(gradients[key]) + 1)
+            axes.semilogy(steps, gradients[key], style, label=label, markersize=3, linewidth=1)
+        axes.axhline(case["tol"], color="grey", linestyle=":", label="tolerance")
+        if found["parting_step"]:
+            axes.axvline(found["parting_step"], color="grey", linewidth=1, label="the runs part")
+        axes.set(title=case["name"], xlabel="step", ylabel="gradient norm")
+        axes.legend(loc="center left")
