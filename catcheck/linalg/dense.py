@@ -1,12 +1,16 @@
 """Dense float64 matrices, through LAPACK."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotrs
+from scipy.sparse.linalg import eigsh
 
 from catcheck.linalg.matrix import Solve
 from catcheck.precision import Array
+
+SMALL = 100  # up to this order, dense direct methods are the fastest
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +33,20 @@ class DenseMatrix:
         return lambda b: dpotrs(lower, b, lower=True)[0]
 
     def norm(self) -> float:
+        if len(self.entries) > SMALL:
+            return estimated_norm(self.entries, abs(self.entries).max())
         return float(abs(np.linalg.eigvalsh(self.entries)).max())
 
     def eigen(self) -> tuple[Array, Array]:
         values, vectors = np.linalg.eigh(self.entries)
         return values, vectors
+
+
+def estimated_norm(H: Any, largest_entry: float) -> float:
+    """By Lanczos's method. Only the first radius uses the norm, so three digits are enough."""
+    if largest_entry == 0:
+        return 0.0
+    start = np.random.default_rng(0).standard_normal(H.shape[0])
+    top = eigsh(H / largest_entry, k=1, v0=start, tol=1e-3, return_eigenvectors=False)
+    # Where H has few eigenvalues, ARPACK restarts at random, which reaches the last digits.
+    return float(largest_entry) * float(np.float32(abs(top[0])))

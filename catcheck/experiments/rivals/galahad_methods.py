@@ -19,7 +19,7 @@ from catcheck.campaign.jobs import Record
 from catcheck.errors import InputError
 from catcheck.evaluation import starting_point
 from catcheck.experiments.rivals.meter import ERROR, Limits, Meter
-from catcheck.linalg.sparse import same_pattern
+from catcheck.linalg.plan import same_pattern
 from catcheck.precision import FLOAT64, Array
 from catcheck.problem import Problem
 from catcheck.solver.objective import Stop

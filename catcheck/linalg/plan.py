@@ -1,0 +1,80 @@
+"""What can be worked out once for all sparse matrices with one pattern."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+import scipy.sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse.linalg import splu
+
+from catcheck.linalg.dense import SMALL
+from catcheck.precision import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """How to factor each matrix whose stored entries lie where those of `pattern` do."""
+
+    pattern: Any  # a CSR array, sorted, with entries stored in symmetric pairs
+    method: Literal["dense", "banded", "lu"]
+    order: Array
+
+    @classmethod
+    def of(cls, H: Any) -> "Plan":
+        n = H.shape[0]
+        if n <= SMALL or H.nnz > n * n / 4:
+            return cls(H, "dense", np.arange(n))
+        banded = cls(H, "banded", reverse_cuthill_mckee(H, symmetric_mode=True).astype(np.intp))
+        if banded.width <= 16 + 8 * H.nnz / n:
+            return banded
+        # Rows with many entries go last, where they cause no fill. Minimum degree finds that
+        # too, but in quadratic time.
+        heavy = np.diff(H.indptr) > 10 * np.sqrt(n)
+        light = np.flatnonzero(~heavy)
+        order = light[_minimum_degree(H[light][:, light])]
+        return cls(H, "lu", np.concatenate([order, np.flatnonzero(heavy)]))
+
+    @cached_property
+    def mirror(self) -> Array:
+        """For each stored entry (i, j), the index of (j, i)."""
+        return np.argsort(self.pattern.indices, kind="stable")
+
+    @cached_property
+    def place(self) -> Array:
+        """The inverse of `order`."""
+        place = np.empty_like(self.order)
+        place[self.order] = np.arange(len(place))
+        return place
+
+    @cached_property
+    def width(self) -> int:
+        rows, columns = self.positions()
+        return int((rows - columns).max(initial=0))
+
+    @cached_property
+    def band_slots(self) -> tuple[Array, Array]:
+        """The entries of the lower triangle, and their indices in LAPACK's band storage."""
+        rows, columns = self.positions()
+        lower = np.flatnonzero(rows >= columns)
+        return lower, (columns * self.width + rows)[lower]
+
+    def positions(self) -> tuple[Array, Array]:
+        """The row and column of each stored entry after reordering."""
+        return np.repeat(self.place, np.diff(self.pattern.indptr)), self.place[self.pattern.indices]
+
+
+def same_pattern(A: Any, B: Any) -> bool:
+    return np.array_equal(A.indptr, B.indptr) and np.array_equal(A.indices, B.indices)
+
+
+def symmetric_lu(A: Any, ordering: Literal["NATURAL", "MMD_AT_PLUS_A"]) -> Any:
+    return splu(A, permc_spec=ordering, diag_pivot_thresh=0, options={"SymmetricMode": True})
+
+
+def _minimum_degree(H: Any) -> Array:
+    """SuperLU gives its ordering only with a factorisation, so factor a harmless stand-in."""
+    pattern = scipy.sparse.csc_array((np.ones(H.nnz), H.indices, H.indptr), shape=H.shape)
+    dominant = pattern + scipy.sparse.eye_array(H.shape[0], format="csc") * (H.shape[0] + 1)
+    return np.argsort(symmetric_lu(dominant, "MMD_AT_PLUS_A").perm_c)
