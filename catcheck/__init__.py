@@ -7,6 +7,8 @@ from catcheck.invariants.verdicts import Verdict
 from catcheck.parameters import Parameters
 from catcheck.problem import Problem
 from catcheck.status import Status
+from catcheck.storage.read import load_trace
+from catcheck.storage.write import save_trace
 from catcheck.theory.bound import iteration_bound
 from catcheck.trace import Step, Trace
 
@@ -24,5 +26,7 @@ __all__ = [
     "Verdict",
     "audit",
     "iteration_bound",
+    "load_trace",
     "minimize",
+    "save_trace",
 ]
