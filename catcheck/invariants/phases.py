@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from sympy import Symbol
 
 from catcheck.invariants.assumption import Case
 from catcheck.invariants.balls import Ball, choose, is_nan
@@ -13,6 +14,7 @@ from catcheck.precision import Array
 from catcheck.theory import statements as paper
 from catcheck.theory import symbols as s
 from catcheck.theory.constants import d_underline
+from catcheck.theory.sharp import KAPPA
 from catcheck.theory.statements import Statement
 
 
@@ -93,7 +95,7 @@ def lemma_4(case: Case) -> list[Checks]:
 
 def at_every_tolerance(bound: Statement, case: Case) -> Checks:
     def judge(scope: Scope) -> Checks:
-        return check(bound, scope.given({s.tol: scope[s.eps]}))
+        return check(bound, _at_tolerance(scope, s.eps))
 
     return case.assuming(judge, case.lipschitz, case.gap)
 
@@ -120,9 +122,13 @@ def sharp_decrease(case: Case) -> list[Checks]:
 
 def _at_next_eps(lemma: Statement, case: Case) -> Checks:
     def judge(scope: Scope) -> Checks:
-        return check(lemma, scope.given({s.tol: scope[s.next_eps]}))
+        return check(lemma, _at_tolerance(scope, s.next_eps))
 
     return case.assuming(judge, case.lipschitz)
+
+
+def _at_tolerance(scope: Scope, level: Symbol) -> Scope:
+    return scope.given({s.tol: scope[level], s.kappa: scope[KAPPA]})
 
 
 def theorem_2(case: Case) -> list[Checks]:

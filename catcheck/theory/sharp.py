@@ -37,16 +37,16 @@ END_DECREASES = (
     decrease_by_ratio(FAILING_LENGTH),
     decrease_by_ratio(FREE_LENGTH),
 )
-LEAST_DECREASE = Min(*END_DECREASES, evaluate=False)
 KAPPA = Min(*(end.xreplace({s.tol: S.One, s.L: S.One}) for end in END_DECREASES), evaluate=False)
+LEAST_DECREASE = s.kappa * s.tol ** Rational(3, 2) / sqrt(s.L)
 
 GROWTH = s.gamma2 * s.omega2
 STEPS_PER_SUCCESS = log(s.omega1 * s.omega2, s.omega1)  # itself, and the failures that undo it
 STEPS_PER_HALVING = 1 + STEPS_PER_SUCCESS + log(s.omega1, GROWTH)
-C_SHARP = STEPS_PER_SUCCESS / KAPPA
+C_SHARP = STEPS_PER_SUCCESS / s.kappa
 
 SHARP = Bound(
-    C_SHARP * s.gap * sqrt(s.L) / s.tol ** Rational(3, 2),
+    STEPS_PER_SUCCESS * s.gap / LEAST_DECREASE,
     log(larger(s.r_1 / LOW_RADIUS, 1), s.omega1),
     STEPS_PER_HALVING * larger(PHASES, 0) + log(larger(d_bar(s.tol) / s.r_1, 1), GROWTH),
 )
@@ -54,4 +54,5 @@ SHARP = Bound(
 
 def sharp_constant(params: Parameters = DEFAULTS) -> float:
     """What stands in place of the paper's C-hat."""
-    return float(C_SHARP.xreplace({k: v.evalf(30) for k, v in exact_values(params).items()}))
+    values = {symbol: value.evalf(30) for symbol, value in exact_values(params).items()}
+    return float(C_SHARP.xreplace({s.kappa: KAPPA}).xreplace(values))

@@ -1,0 +1,69 @@
+"""One step of a proof, and how Z3 or SymPy settles it."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+import z3
+from sympy import Expr, Not, simplify
+from sympy.logic.boolalg import Boolean
+
+from catcheck.theory.proofs.smtlib import script
+
+# Z3 counts its own work, so the outcome does not depend on the machine or its load.
+ALLOWANCE = 2_000_000
+BACKSTOP_MS = 60_000  # for the parts of Z3 that do not count their work
+
+
+class Verdict(Enum):
+    PROVED = "proved"
+    FALSE = "does not follow from its hypotheses"
+    VACUOUS = "has hypotheses that contradict each other"
+    LAX = "also holds in its strengthened form"
+    UNKNOWN = "is beyond the solver's allowance"
+
+
+@dataclass(frozen=True, eq=False)
+class Obligation:
+    """`given` implies `shows`, and does not imply `too_strong`."""
+
+    text: str
+    given: tuple[Boolean, ...]
+    shows: Boolean
+    too_strong: Boolean
+    in_logs: bool = False
+
+    def settle(self, allowance: int = ALLOWANCE) -> Verdict:
+        def answer(*more: Boolean, linear: bool = False) -> z3.CheckSatResult:
+            return _check(script([*self.given, *more], self.in_logs, linear), linear, allowance)
+
+        # Many obligations only chain inequalities, which linear arithmetic does at once.
+        denial = Not(self.shows, evaluate=False)
+        if answer(denial, linear=True) != z3.unsat and (found := answer(denial)) != z3.unsat:
+            return Verdict.FALSE if found == z3.sat else Verdict.UNKNOWN
+        # One model shows both that the hypotheses can hold and that the stronger form is false.
+        control = answer(Not(self.too_strong, evaluate=False))
+        if control != z3.unsat:
+            return Verdict.PROVED if control == z3.sat else Verdict.UNKNOWN
+        return Verdict.VACUOUS if answer() == z3.unsat else Verdict.LAX
+
+
+def _check(text: str, linear: bool, allowance: int) -> z3.CheckSatResult:
+    context = z3.Context()  # a fresh one, so that no query depends on those before it
+    solver = z3.Tactic("smt" if linear else "qfnra-nlsat", context).solver()
+    solver.set(rlimit=allowance, timeout=BACKSTOP_MS)
+    solver.from_string(text)
+    return solver.check()
+
+
+@dataclass(frozen=True, eq=False)
+class Identity:
+    """Two expressions that SymPy reduces to each other, and not to 0."""
+
+    text: str
+    lhs: Expr
+    rhs: Expr
+
+    def settle(self) -> Verdict:
+        if simplify(self.lhs - self.rhs) != 0:
+            return Verdict.UNKNOWN
+        return Verdict.LAX if simplify(self.lhs - 2 * self.rhs) == 0 else Verdict.PROVED
