@@ -23,6 +23,7 @@ DIGITS = np.dtype(
     ]
 )
 FLOAT32_BITS = 24
+CONVINCING = 20  # bits of evidence: a chance of one in a million
 
 
 def digits_of(cells: Sequence[str], values: Array) -> Array:
@@ -106,12 +107,14 @@ def _error(values: Array, digits: Array, form: _Format, precision: Precision) ->
     shortest = form.digits >= 17 and form.place <= -15 and not digits["padded"].any()
     if shortest and form.digits <= 18 and precision.bits is None:  # reads back as it was
         return np.zeros(1)
-    # A spreadsheet fits a width, so it keeps fewer digits where it writes an exponent.
-    most = [count[scientific == kind].max(initial=0) for kind in (False, True)]
-    kept = np.where(scientific, max(most[1], min(form.digits, 5)), form.digits)
-    if most[1] > most[0] > 5:
-        kept = np.where(scientific, kept, most[0])
-    last = np.maximum(place + count - kept, form.place)
+    # A spreadsheet fits 11 characters: up to nine decimals, or five or six digits and an exponent.
+    kept = max(count[scientific].max(initial=0), min(form.digits, 5))
+    finest = form.place if form.digits > 11 else max(form.place, place[~scientific].min(initial=-9))
+    last = np.where(
+        scientific,
+        np.maximum(place + count - kept, form.place),
+        np.maximum(place + count - form.digits, finest),
+    )
     padded = digits["padded"] & ~scientific
     zero = (values == 0) & (padded | ~(scientific | form.floating))
     last = np.where(zero, np.where(padded, place, form.place), np.minimum(last, place))
@@ -122,12 +125,12 @@ def _error(values: Array, digits: Array, form: _Format, precision: Precision) ->
 
 
 def in_float32(columns: Mapping[str, Array], digits: Mapping[str, Array]) -> bool | None:
-    """Whether some column was computed in float32. None if too few digits were printed to tell."""
-    evidence = [_float32_evidence(columns[name], digits[name]) for name in digits]
-    fitting = [bits for bits in evidence if bits is not None]
+    """Whether the log, or just its function, was in float32. None if its digits cannot tell."""
+    evidence = {name: _float32_evidence(columns[name], digits[name]) for name in digits}
+    fitting = {name: bits for name, bits in evidence.items() if bits is not None}
     if len(fitting) == len(evidence):
-        return True if sum(fitting) >= 20 else None
-    return max(fitting, default=0) >= 20
+        return True if sum(fitting.values()) >= CONVINCING else None
+    return max(fitting.get(name, 0) for name in ("f", "grad_norm")) >= CONVINCING
 
 
 def _float32_evidence(values: Array, digits: Array) -> float | None:
