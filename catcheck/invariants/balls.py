@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from catcheck import elementary
 from catcheck.precision import Array, Precision, Real
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Ball:
     """value ± error. An array of length 1 stands for the same number at every step."""
 
@@ -19,15 +20,19 @@ class Ball:
     error: Array
 
     @property
+    def is_exact(self) -> bool:
+        return len(self.error) == 1 and self.error[0] == 0
+
+    @property
     def low(self) -> Array:
-        return np.asarray(self.value - self.error)
+        return self.value if self.is_exact else self.value - self.error
 
     @property
     def high(self) -> Array:
-        return np.asarray(self.value + self.error)
+        return self.value if self.is_exact else self.value + self.error
 
     def __getitem__(self, index: Any) -> "Ball":
-        return Ball(self.value[index], np.broadcast_to(self.error, self.value.shape)[index])
+        return Ball(self.value[index], self.error if len(self.error) == 1 else self.error[index])
 
     def widened(self, error: Array) -> "Ball":
         return Ball(self.value, np.where(is_infinite(self.value), 0, self.error + error))
@@ -41,8 +46,15 @@ def is_infinite(v: Array) -> Array:
     return np.asarray(abs(v) == math.inf)
 
 
+def spread(v: Array, steps: int) -> Array:
+    """An entry for each step."""
+    return v if len(v) == steps else np.broadcast_to(v, steps)
+
+
 def maximum(a: Array, b: Array) -> Array:
     """np.maximum, which loses NaN among objects."""
+    if a.dtype != object and b.dtype != object:
+        return np.asarray(np.maximum(a, b))
     return np.where((a > b) | is_nan(a), a, b)
 
 
@@ -60,8 +72,12 @@ class Arithmetic:
     precision: Precision
     eps: Real
 
+    @cached_property
+    def no_error(self) -> Array:
+        return self.precision.array([0])
+
     def exact(self, values: Any) -> Ball:
-        return Ball(np.atleast_1d(self.precision.array(values)), self.precision.array([0]))
+        return Ball(np.atleast_1d(self.precision.array(values)), self.no_error)
 
     def rounded(self, value: Any) -> Ball:
         ball = self.exact(value)
@@ -72,9 +88,12 @@ class Arithmetic:
 
     def multiply(self, a: Ball, b: Ball) -> Ball:
         value = a.value * b.value
-        error = abs(a.value) * b.error + (abs(b.value) + b.error) * a.error
-        if self.precision.bits is None:
-            underflow = (abs(value) < 1e-300) & (a.value != 0) & (b.value != 0)
+        if a.is_exact or b.is_exact:
+            error = abs(a.value) * b.error if a.is_exact else abs(b.value) * a.error
+        else:
+            error = abs(a.value) * b.error + (abs(b.value) + b.error) * a.error
+        if self.precision.bits is None and np.count_nonzero(tiny := abs(value) < 1e-300):
+            underflow = tiny & (a.value != 0) & (b.value != 0)
             error = np.where(underflow, error + 1e-300, error)
         return self._result(value, error)
 
@@ -85,6 +104,8 @@ class Arithmetic:
 
     def maximum(self, a: Ball, b: Ball) -> Ball:
         value = maximum(a.value, b.value)
+        if a.is_exact and b.is_exact:
+            return Ball(value, a.error)
         error = maximum(np.where(a.high < b.low, 0, a.error), np.where(b.high < a.low, 0, b.error))
         return Ball(value, np.where(is_infinite(value), 0, error))
 
@@ -107,14 +128,32 @@ class Arithmetic:
     def _concave(self, function: Callable[[Array], Array], a: Ball) -> Ball:
         """A rising concave function moves most on the low side."""
         value = function(a.value)
-        below = value - function(np.where(a.low > 0, a.low, a.value * 0))
+        if a.is_exact:
+            return self._result(value, a.error)
+        low = a.low
+        if _everywhere(low > 0):
+            return self._result(value, value - function(low))
+        below = value - function(np.where(low > 0, low, a.value * 0))
         return self._result(value, np.where(a.value > 0, below, function(a.high) - value))
 
     def _over(self, v: Array) -> Array:
+        if _everywhere(v):
+            return 1 / v
         zero = v == 0  # mpmath raises where NumPy returns inf
         return np.where(zero, self.precision.array([math.inf]), 1 / np.where(zero, 1, v))
 
     def _result(self, value: Array, error: Array) -> Ball:
-        # An infinite operand, such as d-underline at L = 0, is exact, but leaves NaN in `error`.
         error = error + abs(value) * self.eps
+        if _everywhere(error < self._infinity):
+            return Ball(value, error)
+        # An infinite operand, such as d-underline at L = 0, is exact, but leaves NaN in `error`.
         return Ball(value, np.where(is_infinite(value) | ((value == 0) & is_nan(error)), 0, error))
+
+    @cached_property
+    def _infinity(self) -> Real:
+        return self.precision.number(math.inf)
+
+
+def _everywhere(mask: Array) -> bool:
+    """`mask.all()`, which on a short run costs several times as much."""
+    return bool(np.count_nonzero(mask) == len(mask))

@@ -1,26 +1,30 @@
 """A trace as values for the theory's symbols, each with its uncertainty."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import mpmath
 import numpy as np
-from sympy import Symbol
+from sympy import Symbol, lambdify
 
 from catcheck.elementary import sqrt
-from catcheck.invariants.balls import Arithmetic, Ball, choose, is_nan, maximum
+from catcheck.invariants.balls import Arithmetic, Ball, choose, is_nan, maximum, spread
 from catcheck.invariants.recompute import recompute
 from catcheck.invariants.scope import Scope, Truth
 from catcheck.parameters import Parameters
-from catcheck.precision import Array, Real
+from catcheck.precision import Array, Precision, Real
 from catcheck.theory import statements
 from catcheck.theory import symbols as s
-from catcheck.theory.constants import exact_values
+from catcheck.theory.constants import DEFINITIONS
 from catcheck.trace import COLUMNS, Trace
 
 ASSUMED_DIMENSION = 100  # for a log that does not show its own
+
+_SYMBOLS = {name: Symbol(name, real=True) for name in COLUMNS}
+_F_ROSE, _EPS_FELL = s.f_trial > s.f, s.next_eps < s.eps
+_WITHIN_EVERY_THRESHOLD = s.f_trial <= s.f + statements.LEAST_THRESHOLD
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,13 +50,16 @@ def gather(trace: Trace, recomputing: bool = True) -> Evidence:
     """Read a trace of at least one step."""
     precision = trace.precision
     bits = min(trace.source_bits or precision.significand, precision.significand)
-    a = Arithmetic(precision, precision.number(2) ** (1 - bits))
+    constants = _constants(trace.params, precision, bits)
+    a = constants.arithmetic
     recomputed = recompute(trace) if recomputing else None
 
-    values = {Symbol(name, real=True): _column(trace, name, a) for name in COLUMNS}
+    values = {symbol: _column(trace, name, a) for name, symbol in _SYMBOLS.items()}
     values[s.k] = a.exact(np.arange(len(trace)) + trace.first_k)
-    values |= {symbol: a.rounded(v) for symbol, v in _constants(trace.params, bits).items()}
-    logged = Scope(values, a, len(trace), sqrt(max(a.eps, _print_unit(trace))))
+    resolution = sqrt(max(a.eps, _print_unit(trace)))
+    logged = Scope(
+        {**values, **constants.values}, a, len(trace), resolution, constants.constant_memo
+    )
     logged = _with_trial(logged, trace, recomputed)
     logged = _with_next(logged, trace)
 
@@ -70,16 +77,32 @@ def flag(truth: Truth, a: Arithmetic) -> Ball:
 
 
 @lru_cache(maxsize=64)
-def _constants(params: Parameters, bits: int) -> Mapping[Symbol, Real]:
-    with mpmath.workprec(bits + 64):
-        digits = mpmath.mp.dps
-        return {name: mpmath.mpf(v.evalf(digits)) for name, v in exact_values(params).items()}
+def _constants(params: Parameters, precision: Precision, bits: int) -> Scope:
+    """The parameters and the constants, each rounded once."""
+    a, given = Arithmetic(precision, precision.number(2) ** (1 - bits)), params.exact()
+    # A difference of products of the parameters can cancel no more digits than they have.
+    spare = 64 + 2 * sum(value.denominator.bit_length() for value in given.values())
+    with mpmath.workprec(bits + spare):
+        values = {v: mpmath.fdiv(*given[v.name].as_integer_ratio()) for v in s.PARAMETERS}
+        for symbol, evaluate in _definitions().items():
+            values[symbol] = evaluate(*values.values())
+    return Scope({symbol: a.rounded(v) for symbol, v in values.items()}, a, 1, 0)
+
+
+@cache
+def _definitions() -> dict[Symbol, Callable[..., Real]]:
+    """Each constant as a function of the parameters and the constants before it."""
+    symbols = [*s.PARAMETERS, *DEFINITIONS]
+    return {
+        symbol: lambdify(symbols[: symbols.index(symbol)], definition, "mpmath", dummify=True)
+        for symbol, definition in DEFINITIONS.items()
+    }
 
 
 def _column(trace: Trace, name: str, a: Arithmetic) -> Ball:
     if name not in trace.columns:
-        return Ball(np.broadcast_to(a.exact(math.nan).value, len(trace)), a.exact(0).error)
-    ball = Ball(trace.columns[name], a.exact(0).error)
+        return Ball(np.broadcast_to(a.exact(math.nan).value, len(trace)), a.no_error)
+    ball = Ball(trace.columns[name], a.no_error)
     return ball.widened(trace.print_error[name]) if name in trace.print_error else ball
 
 
@@ -109,7 +132,7 @@ def _with_trial(scope: Scope, trace: Trace, recomputed: Mapping[str, Array] | No
         filled = choose(skipped, a.exact(recomputed["trial_grad_norm"]), scope[s.trial_grad_norm])
         scope = scope.given({s.trial_grad_norm: filled})
     # Where f rose, (4) is negative, and no rule asks for more than that.
-    rose = scope.truth(s.f_trial > s.f).sure
+    rose = scope.truth(_F_ROSE).sure
     implied = choose(rose, a.exact(-math.inf), scope[statements.RHO_HAT])
     rho_hat = choose(trace.is_blank("rho_hat"), implied, scope[s.rho_hat])
     return scope.given({s.rho_hat: rho_hat, s.evaluated: flag(evaluated, a)})
@@ -141,7 +164,7 @@ def _with_next(scope: Scope, trace: Trace) -> Scope:
 
 def _shifted(column: Ball, final: Ball) -> Ball:
     rest = column[1:]
-    error = np.concatenate([rest.error, final.error])
+    error = np.concatenate([spread(rest.error, len(rest.value)), final.error])
     return Ball(np.concatenate([rest.value, final.value]), error if error.any() else error[:1])
 
 
@@ -149,8 +172,8 @@ def _within_threshold(scope: Scope, trace: Trace) -> Truth:
     """Which case of (7) applies. A log without b_k may have used any b_k that (8) allows."""
     stated = scope.truth(statements.WITHIN_THRESHOLD)
     finite = scope[s.f_trial].value != math.inf
-    forced = scope.truth(s.f_trial <= s.f + statements.LEAST_THRESHOLD)
-    chosen = scope.truth(s.next_eps < s.eps, ties=True)
+    forced = scope.truth(_WITHIN_EVERY_THRESHOLD)
+    chosen = scope.truth(_EPS_FELL, ties=True)
     evaluated = scope[s.evaluated].value != 0
     inferred = Truth(forced.sure | chosen.sure, forced.possible | chosen.possible)
     blank = trace.is_blank("gain_threshold")

@@ -7,9 +7,10 @@ That one pair is then judged in full.
 from dataclasses import replace
 
 import numpy as np
-from sympy import Expr, log
+from sympy import log
 
 from catcheck.invariants.assumption import Case
+from catcheck.invariants.balls import Ball
 from catcheck.invariants.scope import Scope
 from catcheck.invariants.verdicts import Checks, check
 from catcheck.precision import Array
@@ -18,11 +19,19 @@ from catcheck.theory import symbols as s
 from catcheck.theory.constants import d_underline
 from catcheck.theory.statements import Statement
 
+_LOG_R, _LOG_OMEGA1, _LOG_OMEGA2, _LOG_GROWTH, _LOG_START, _LOG_FLOOR, _LOG_L = (
+    log(expression, evaluate=False)
+    for expression in (
+        s.radius, s.omega1, s.omega2, s.gamma2 * s.omega2, s.gamma2 * s.radius,
+        d_underline(s.eps).xreplace({s.L: 1}), s.L,
+    )
+)  # fmt: skip
+
 
 def lemma_2i(case: Case) -> list[Checks]:
     scope = case.logged
-    log_r, j = _logs(scope, s.radius), np.arange(scope.steps)
-    lower = _before(paper.LEMMA_2I_LOWER, scope, log_r + j * _logs(scope, s.omega1))
+    log_r, j = _floats(scope[_LOG_R]), np.arange(scope.steps)
+    lower = _before(paper.LEMMA_2I_LOWER, scope, log_r + j * _floats(scope[_LOG_OMEGA1]))
     upper = case.assuming(lambda scope: _before(paper.LEMMA_2I_UPPER, scope, -log_r), case.gap)
     return [lower, upper]
 
@@ -32,8 +41,8 @@ def lemma_2ii(case: Case) -> list[Checks]:
     successful = scope.truth(paper.SUCCESSFUL)
     # Counting a doubtful step as a success only weakens the bound, so a violation stands.
     p, j = _count_before(successful.possible), np.arange(scope.steps)
-    allowed = p * _logs(scope, s.omega2) - (j - p) * _logs(scope, s.omega1)
-    score = allowed - _logs(scope, s.radius)
+    allowed = p * _floats(scope[_LOG_OMEGA2]) - (j - p) * _floats(scope[_LOG_OMEGA1])
+    score = allowed - _floats(scope[_LOG_R])
     k = _best_before(score)
     counts = {s.successes: a.exact(p - p[k]), s.failures: a.exact(j - k - (p - p[k]))}
     doubtful = _count_before(successful.possible & ~successful.sure)
@@ -46,12 +55,11 @@ def lemma_2iii(case: Case) -> list[Checks]:
 
 def _lemma_2iii(scope: Scope) -> Checks:
     j = np.arange(scope.steps)
-    growth = j * _logs(scope, s.gamma2 * s.omega2)
+    growth = j * _floats(scope[_LOG_GROWTH])
     # In logarithms the pair (k, j) asks for min{start[k] + growth[j], floor[k] + shift[j]}.
-    start = _logs(scope, s.gamma2 * s.radius) - growth
-    unit = scope.given({s.L: scope.arithmetic.exact(1)})
-    floor = np.minimum.accumulate(_logs(unit, d_underline(s.eps)))
-    shift = np.broadcast_to(-_logs(scope, s.L) / 2, j.shape)
+    start = _floats(scope[_LOG_START]) - growth
+    floor = np.minimum.accumulate(_floats(scope[_LOG_FLOOR]))
+    shift = np.broadcast_to(-_floats(scope[_LOG_L]) / 2, j.shape)
     # The premise admits the k from `first` to j.
     falling = -np.minimum.accumulate(scope[s.eps].high)
     first = np.minimum(np.searchsorted(falling, -2 * scope[s.next_eps].low), j)
@@ -110,5 +118,5 @@ def _count_before(mask: Array) -> Array:
     return np.asarray(np.cumsum(mask) - mask)
 
 
-def _logs(scope: Scope, expression: Expr) -> Array:
-    return scope[log(expression, evaluate=False)].value.astype(float)
+def _floats(ball: Ball) -> Array:
+    return ball.value.astype(float)

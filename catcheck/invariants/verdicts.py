@@ -1,12 +1,13 @@
 """The four verdicts, and how a statement earns one at each step."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
-from sympy import Eq
+from sympy import Eq, S
 
+from catcheck.invariants.balls import spread
 from catcheck.invariants.scope import Scope, Truth, at_most
 from catcheck.precision import Array
 from catcheck.theory.statements import Statement
@@ -25,6 +26,11 @@ class Verdict(IntEnum):
         return self.name.lower().replace("_", " ")
 
 
+_HOLDS, _UNDECIDED, _VIOLATED = np.array(
+    [Verdict.HOLDS, Verdict.UNDECIDED, Verdict.VIOLATED], np.int8
+)
+
+
 @dataclass(frozen=True, eq=False)
 class Checks:
     """One statement at every step of a run, with both of its sides."""
@@ -35,20 +41,29 @@ class Checks:
     rhs: Array
     earlier: Array | None = None  # for a statement about pairs, the index of the other step
 
+    def have(self, verdict: Verdict) -> Array:
+        return np.asarray(self.verdicts == verdict.value)  # NumPy is slow to read an enum
+
     def only(self, mask: Array) -> "Checks":
         """Not applicable outside `mask`."""
         return self.overruled(~mask, Verdict.NOT_APPLICABLE)
 
     def doubted(self, mask: Array) -> "Checks":
         """No pass inside `mask`."""
-        return self.overruled(mask & (self.verdicts == Verdict.HOLDS), Verdict.UNDECIDED)
+        return self.overruled(mask & self.have(Verdict.HOLDS), Verdict.UNDECIDED)
 
     def overruled(self, mask: Array, verdict: Verdict) -> "Checks":
-        return replace(self, verdicts=np.where(mask, np.int8(verdict), self.verdicts))
+        if not np.count_nonzero(mask):
+            return self
+        verdicts = np.where(mask, np.int8(verdict.value), self.verdicts)
+        return Checks(self.statement, verdicts, self.lhs, self.rhs, self.earlier)
 
 
 def check(statement: Statement, scope: Scope) -> Checks:
-    return _under(scope.truth(statement.premise, ties=True), _conclusion(statement, scope))
+    checks = _conclusion(statement, scope)
+    if statement.premise is S.true:
+        return checks
+    return _under(scope.truth(statement.premise, ties=True), checks)
 
 
 def check_cases(cases: Sequence[Statement], scope: Scope) -> list[Checks]:
@@ -56,7 +71,7 @@ def check_cases(cases: Sequence[Statement], scope: Scope) -> list[Checks]:
     premises = [scope.truth(case.premise) for case in cases]
     conclusions = [_conclusion(case, scope) for case in cases]
     pairs = list(zip(premises, conclusions, strict=True))
-    fits = np.any([p.possible & (c.verdicts != Verdict.VIOLATED) for p, c in pairs], axis=0)
+    fits = np.any([p.possible & ~c.have(Verdict.VIOLATED) for p, c in pairs], axis=0)
     results = []
     for premise, conclusion in pairs:
         blamed = premise.possible & ~fits
@@ -70,14 +85,12 @@ def _conclusion(statement: Statement, scope: Scope) -> Checks:
     truth = at_most(lhs, rhs)
     if statement.conclusion.func is Eq:
         truth &= at_most(rhs, lhs)
-    # Many claims hold with equality, which floats can show only to rounding.
-    tie = truth.possible & scope.sharp(lhs, rhs, abs(scope[statement.scale].value))
-    verdicts = np.select(
-        [truth.sure | tie, truth.possible], [Verdict.HOLDS, Verdict.UNDECIDED], Verdict.VIOLATED
-    ).astype(np.int8)
-    return Checks(
-        statement, *(np.broadcast_to(v, scope.steps) for v in (verdicts, lhs.value, rhs.value))
-    )
+    holds = truth.sure
+    if np.count_nonzero(truth.possible & ~holds):
+        # Many claims hold with equality, which floats can show only to rounding.
+        holds = holds | (truth.possible & scope.sharp(lhs, rhs, scope[statement.scale].value))
+    verdicts = np.where(holds, _HOLDS, np.where(truth.possible, _UNDECIDED, _VIOLATED))
+    return Checks(statement, *(spread(v, scope.steps) for v in (verdicts, lhs.value, rhs.value)))
 
 
 def _under(premise: Truth, checks: Checks) -> Checks:
