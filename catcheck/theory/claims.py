@@ -150,7 +150,7 @@ _CLAIMS = (
     ),
     Claim(
         "long-steps",
-        "before Lemma 3",
+        "(20b)",
         "In the second part of a phase no step is shorter than d̲.",
         _needs(_FOR_L, "eps"),
     ),

@@ -25,6 +25,7 @@ class Fact:
     conclusion: Boolean
     premise: Boolean = S.true
     rests_on: tuple[Obligation | Identity, ...] = ()
+    text: str = ""
 
     @property
     def formula(self) -> Boolean:
@@ -35,7 +36,8 @@ class Fact:
         for symbol, value in renaming.items():
             if is_product(symbol) and not is_product(S(value)):
                 raise ValueError(f"{symbol} is positive, but {value} may not be")
-        return Fact(put(self.conclusion, renaming), put(self.premise, renaming), self.rests_on)
+        conclusion, premise = put(self.conclusion, renaming), put(self.premise, renaming)
+        return Fact(conclusion, premise, self.rests_on, self.text)
 
 
 def put(e: Any, renaming: Renaming) -> Any:
@@ -110,7 +112,7 @@ def prove(
     too_strong = stronger if isinstance(stronger, Boolean) else stronger(shows)
     given = (*(fact.formula for fact in uses), premise)
     obligation = Obligation(claim.text, given, shows, too_strong, in_logs)
-    return Fact(shows, premise, (*obligations_of(uses), obligation))
+    return Fact(shows, premise, (*obligations_of(uses), obligation), claim.text)
 
 
 def induction(
@@ -132,7 +134,7 @@ def induction(
         return prove(goal, *uses, *more, when=when, stronger=stronger, in_logs=in_logs)
 
     cases = case("base case", start, at_start), case("inductive step", advance, during, held)
-    return Fact(claim.conclusion, claim.premise, obligations_of(cases))
+    return Fact(claim.conclusion, claim.premise, obligations_of(cases), claim.text)
 
 
 def identity(text: str, lhs: Expr, rhs: Expr) -> Fact:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 import z3
-from sympy import Expr, Not, simplify
+from sympy import Expr, Not, expand
 from sympy.logic.boolalg import Boolean
 
 from catcheck.theory.proofs.smtlib import script
@@ -19,7 +19,7 @@ class Verdict(Enum):
     FALSE = "does not follow from its hypotheses"
     VACUOUS = "has hypotheses that contradict each other"
     LAX = "also holds in its strengthened form"
-    UNKNOWN = "is beyond the solver's allowance"
+    UNKNOWN = "could not be settled"
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +64,10 @@ class Identity:
     rhs: Expr
 
     def settle(self) -> Verdict:
-        if simplify(self.lhs - self.rhs) != 0:
+        if not _vanishes(self.lhs - self.rhs):
             return Verdict.UNKNOWN
-        return Verdict.LAX if simplify(self.lhs - 2 * self.rhs) == 0 else Verdict.PROVED
+        return Verdict.LAX if _vanishes(self.lhs - 2 * self.rhs) else Verdict.PROVED
+
+
+def _vanishes(e: Expr) -> bool:
+    return bool(expand(e.as_numer_denom()[0]) == 0)

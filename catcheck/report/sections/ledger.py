@@ -1,0 +1,144 @@
+"""What is proved, what fails as printed, and the sharper constant."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from catcheck.campaign.jobs import Record
+from catcheck.parameters import DEFAULTS
+from catcheck.report.blocks import (
+    Block,
+    Bullets,
+    Code,
+    Figure,
+    Folded,
+    Heading,
+    Section,
+    Table,
+    Text,
+    Tone,
+    Toned,
+    number,
+)
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+HEADLINE = (
+    "lemma-1", "lemma-2i", "lemma-2ii", "lemma-2iii", "lemma-3", "lemma-4", "theorem-1",
+    "theorem-2", "theorem-1-sharp",
+)  # fmt: skip
+SYMBOLS = {"theta": "θ", "beta": "β", "omega1": "ω₁", "omega2": "ω₂"}
+
+
+def section(results: Record) -> Section:
+    found = results["ledger"]
+    claims = found["claims"]
+    return Section(
+        "What is proved",
+        [
+            _finding(found),
+            Text(
+                counts_sentence(found),
+                " “Proved” means that Z3, SymPy or exact arithmetic checked each step, for all "
+                "admissible parameters; induction, norms, the laws of logarithms and the way the "
+                "steps combine are trusted. “Tested” means that it held on a sample. ",
+                Code("catcheck prove NAME"),
+                " reruns the evidence for one claim.",
+            ),
+            claims_table([c for c in claims if c["claim"] in HEADLINE or _is_unexpected(c)]),
+            Folded(f"All {len(claims)} claims", [claims_table(claims)]),
+            Heading("Where the printed paper needs a correction"),
+            *_errata([claim for claim in claims if claim["status"] == "refuted"]),
+            Heading("A sharper constant"),
+            *_constant(found),
+        ],
+    )
+
+
+def counts_sentence(found: Record) -> str:
+    counts = ", ".join(f"{count} {status}" for status, count in found["counts"].items())
+    return f"{len(found['claims'])} claims: {counts}; {found['obligations']} proof obligations."
+
+
+def claims_table(claims: Sequence[Record]) -> Table:
+    rows = [(Code(c["claim"]), c["place"], status_of(c), c["formula"]) for c in claims]
+    return Table(("claim", "place", "status", "statement"), rows)
+
+
+def status_of(claim: Record) -> Toned:
+    if _is_unexpected(claim):
+        return Toned(f"{claim['status']} (expected {claim['expected']})", "bad")
+    tone: Tone = "good" if claim["status"] in ("proved", "tested") else "doubt"
+    return Toned(claim["status"], tone)
+
+
+def _is_unexpected(claim: Record) -> bool:
+    return bool(claim["status"] != claim["expected"])
+
+
+def _finding(found: Record) -> Text:
+    if not found["ok"]:
+        names = ", ".join(found["unexpected"])
+        return Text(Toned(f"These claims do not have their expected status: {names}.", "bad"))
+    return Text(
+        Toned("The paper's rate is proved.", "good"),
+        " Lemmas 1 to 4 hold under Assumption 1, and Theorem 1 holds once two of its logarithms "
+        f"have a floor. {found['counts']['refuted']} printed statements fail, each with a witness "
+        "and a repair; none of them changes the rate.",
+    )
+
+
+def _errata(refuted: Sequence[Record]) -> list[Block]:
+    brief = [(c["place"], c["formula"], c.get("effect")) for c in refuted]
+    witnesses = [
+        Text(
+            Code(c["claim"]),
+            f": {c['evidence']}",
+            *((" Repaired as ", Code(c["repair"]), ".") if "repair" in c else ()),
+        )
+        for c in refuted
+    ]
+    return [
+        Table(("place", "as printed", "effect on the main result"), brief),
+        Folded("The witnesses", [Bullets(witnesses)]),
+    ]
+
+
+def _constant(found: Record) -> list[Block]:
+    paper, proved = found["paper_constant"], found["proved_constant"]
+    if proved == paper:
+        return [Text(f"The sharper bound is open, so the constant is the paper's {number(paper)}.")]
+    return [
+        Text(
+            f"At the default parameters the constant before Δ√L/ε^(3/2) falls from {number(paper)} "
+            f"to {number(proved)}, a factor of {number(paper / proved, 2)}, for the same "
+            "algorithm. The paper charges every successful step both the shortest length and the "
+            "least decrease for its length. No step has both: a short step that leaves the "
+            "gradient large needs a large multiplier, and (6d) then makes its decrease large. "
+            "This bound is catcheck's own. It is checked on every run as ",
+            Code("theorem-1-sharp"),
+            ".",
+        ),
+        Figure(
+            "constants",
+            "The two leading constants as one parameter varies and the others keep their "
+            "defaults, which are dotted. A smaller constant is a better guarantee, and need not "
+            "be a faster run.",
+            partial(_draw, found["dependence"]),
+            size=(8.0, 2.9),
+        ),
+    ]
+
+
+def _draw(curves: Record, figure: "matplotlib.figure.Figure") -> None:
+    panels = figure.subplots(1, len(curves), sharey=True)
+    for panel, (name, curve) in zip(panels, curves.items(), strict=True):
+        panel.loglog(curve["values"], curve["paper"], label="the paper's Ĉ")
+        panel.loglog(curve["values"], curve["sharp"], "--", label="the sharper constant")
+        panel.axvline(getattr(DEFAULTS, name), color="grey", linestyle=":")
+        panel.set_xlabel(SYMBOLS[name])
+        panel.minorticks_off()
+        panel.xaxis.set_major_formatter("{x:g}")
+    panels[0].set_ylabel("leading constant")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)

@@ -1,0 +1,86 @@
+"""The witnesses by a second route, and the repairs on the same inputs."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from sympy import Piecewise, Rational, cos
+
+from catcheck import Parameters, audit
+from catcheck.adversarial.witnesses import calculus, runs, samples, subproblems
+from catcheck.adversarial.witnesses.subproblems import CONVEX, HARD, NEARLY_HARD, STIFF
+from catcheck.problem import Problem
+from catcheck.solver.run import run
+from catcheck.solver.settings import Settings
+from catcheck.status import Status
+
+
+def first_step(witness, subproblem):
+    H, g = np.diag(np.array(witness.H, dtype=float)), np.array(witness.g, dtype=float)
+    model = Problem(lambda d: g @ d + d @ H @ d / 2, lambda d: g + H @ d, lambda _: H, [0, 0])
+    settings = Settings(
+        params=witness.params, subproblem=subproblem, initial_trust_radius=witness.r, maxiter=1
+    )
+    return run(model, settings)
+
+
+def test_algorithm_2_finds_no_step_in_the_hard_case_with_gamma3_at_1():
+    assert first_step(HARD, "bisection").status is Status.SUBPROBLEM_ERROR
+
+
+@pytest.mark.parametrize("subproblem", ["exact", "secular"])
+@pytest.mark.parametrize("witness", [CONVEX, HARD, NEARLY_HARD, STIFF])
+def test_the_other_solvers_meet_6_on_each_witness(witness, subproblem):
+    trace = first_step(witness, subproblem).trace
+    assert len(trace) == 1
+    assert audit(trace).ok
+
+
+def test_the_hard_case_witness_fails_to_refute_within_the_repaired_range(monkeypatch):
+    repaired = subproblems.Diagonal(HARD.H, HARD.g, HARD.r, Parameters(gamma3=Fraction(11, 15)))
+    assert len(first_step(repaired, "bisection").trace) == 1
+    monkeypatch.setattr(subproblems, "HARD", repaired)
+    assert subproblems.hard_case_decreases_too_little().status == "open"
+
+
+def armijo(f, restart, steps):
+    """The iterates of (34), in exact arithmetic."""
+    x, eta = Rational(-1), calculus.ETA_0
+    for _ in range(steps):
+        slope, value = f.diff(calculus.x).subs(calculus.x, x), f.subs(calculus.x, x)
+        yield x, slope
+        eta = calculus.ETA_0 if restart else eta
+        while f.subs(calculus.x, x - eta * slope) > value - calculus.C * eta * slope**2:
+            eta *= calculus.MU
+        x -= eta * slope
+
+
+@pytest.mark.parametrize("restart", [False, True])
+def test_armijo_descent_stalls_whether_or_not_its_step_size_restarts(restart):
+    f = Piecewise((calculus.LEFT, calculus.x < 0), (calculus.RIGHT, True))
+    assert list(armijo(f, restart, 6)) == [(-(Rational(1, 4) ** k), -1) for k in range(6)]
+
+
+def test_without_the_oscillation_the_armijo_witness_is_none(monkeypatch):
+    monkeypatch.setattr(calculus, "LEFT", calculus.RIGHT)
+    assert calculus.armijo_stalls().status == "open"
+
+
+def test_the_printed_bound_holds_for_a_moderate_l(monkeypatch):
+    monkeypatch.setattr(runs, "TINY_L", Fraction(1))
+    assert runs.small_lipschitz_constant().status == "open"
+
+
+def test_the_samples_can_fail(monkeypatch):
+    def by_bisection(**settings):
+        return Settings(**settings | {"subproblem": "bisection"})
+
+    monkeypatch.setattr(samples, "Settings", by_bisection)  # it meets (6), but not (5)
+    monkeypatch.setattr(samples, "scaling_drift", lambda _, a: runs.scaling_drift("bisection", a))
+    monkeypatch.setattr(samples, "cos", lambda v: 50 * cos(v))  # L is no longer 1
+    for sample in (
+        samples.minimisers_have_multipliers,
+        samples.other_solvers_scale,
+        samples.third_derivatives_bound_the_errors,
+    ):
+        assert sample().status == "refuted"
