@@ -68,7 +68,7 @@ def _show_ledger(found: Record) -> None:
 
 
 def _show_claim(claim: Record, steps: bool) -> None:
-    say(f"{claim['claim']} ({claim['place']}): ", status_of(claim))
+    say(f"{claim['claim']} [{claim['place']}]: ", status_of(claim))
     for key in ("formula", "evidence", "trusted", "repair", "effect"):
         if key in claim:
             say(f"  {key + ':':<10}{claim[key]}")

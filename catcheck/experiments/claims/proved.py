@@ -17,10 +17,10 @@ from catcheck.theory.proofs import (
 from catcheck.theory.proofs.facts import Fact
 
 
-def _per_run(name: str, *facts: Fact, trusted: str = "") -> Entry:
+def _per_run(name: str, *facts: Fact) -> Entry:
     """A claim that the checker also evaluates on every run."""
     formula = "; ".join(fact.text for fact in facts)
-    return proof(name, CLAIMS[name].place, formula, *facts, trusted=trusted)
+    return proof(name, CLAIMS[name].place, formula, *facts)
 
 
 def _equation(number: str, fact: Fact, repaired: bool = False) -> Entry:
@@ -114,7 +114,13 @@ ANALYSIS = (
     _equation("30", theorems.EQUATION_30, repaired=True),
     _equation("31", theorems.EQUATION_31, repaired=True),
     _equation("32", theorems.EQUATION_32),
-    _per_run("theorem-1", theorems.THEOREM_1, theorems.AT_THE_START),
+    proof(
+        "theorem-1",
+        "Theorem 1, repaired",
+        "some k with ε_k ≤ ε has k ≤ ĈΔ√L/ε^(3/2) + the logarithmic terms, two of them floored",
+        theorems.THEOREM_1,
+        theorems.AT_THE_START,
+    ),
     proof(
         "theorem-1-agrees",
         "Theorem 1",
@@ -123,8 +129,10 @@ ANALYSIS = (
         theorems.AS_DISPLAYED,
     ),
     _per_run("accepted-decrease", step.ACCEPTED_DECREASE),
-    _per_run(
+    proof(
         "theorem-2",
+        "Theorem 2, up to its limit",
+        "σ > 0 ⇒ θσε_(K+1)(length of the path)/2 ≤ Δ, and r ≤ max{r₁, ω₂(longest accepted step)}",
         theorems.THEOREM_2_PATH,
         theorems.THEOREM_2_RADIUS,
         trusted="The passage to the limit, and that a locally Lipschitz Hessian is Lipschitz on "
@@ -135,7 +143,7 @@ ANALYSIS = (
 APPENDICES = (
     proof(
         "proposition-1",
-        "Proposition 1, repaired",
+        "Proposition 1, repaired, up to its limit",
         "with a continuous gradient: the decrease in f bounds the path, and a step over which "
         "the gradient moves by at most (1 − c)|∇f| passes the Armijo test",
         appendices.ARMIJO_PATH,
@@ -196,7 +204,13 @@ APPENDICES = (
 SHARPER = (
     _per_run("sharp-length", sharp_lemmas.SHARP_LENGTH),
     _per_run("sharp-decrease", sharp_lemmas.SHARP_DECREASE),
-    _per_run("theorem-1-sharp", sharp_theorem.THEOREM_1_SHARP, sharp_theorem.AT_THE_START),
+    proof(
+        "theorem-1-sharp",
+        "sharper bound",
+        "some k with ε_k ≤ ε has k ≤ (log_ω₁(ω₁ω₂)/κ)Δ√L/ε^(3/2) + logarithmic terms",
+        sharp_theorem.THEOREM_1_SHARP,
+        sharp_theorem.AT_THE_START,
+    ),
     proof(
         "sharp-constant",
         "sharper bound",

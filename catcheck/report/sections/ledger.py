@@ -139,6 +139,8 @@ def _draw(curves: Record, figure: "matplotlib.figure.Figure") -> None:
         panel.axvline(getattr(DEFAULTS, name), color="grey", linestyle=":")
         panel.set_xlabel(SYMBOLS[name])
         panel.minorticks_off()
+        if name == "omega1":  # its range spans barely a power of ten
+            panel.set_xticks([2, 4, 8, 16])
         panel.xaxis.set_major_formatter("{x:g}")
     panels[0].set_ylabel("leading constant")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)

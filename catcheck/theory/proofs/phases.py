@@ -244,7 +244,7 @@ _SUCCESSES = induction(
 )
 EQUATION_28 = prove(
     at_most(
-        "(27), with the decrease in f in place of p",
+        "(27), with 4(f(x_τ) − f(x_t))/(βθε_π d̲) for p",
         k + 2 - tau,
         _SHRINKING + successes_bought(tau_f - f, phase_eps) * STEPS_PER_SUCCESS,
         SECOND_PHASE,

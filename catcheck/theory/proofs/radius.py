@@ -82,7 +82,7 @@ _UNSEEN = prove(
 )
 EQUATION_19 = prove(
     at_most(
-        "next ε ≤ |∇f(x + d)| ⇒ ε_k/2 ≤ c₁L|d|² + γ₁c₂ε_k",
+        "as for (18), and next ε ≤ |∇f(x + d)| ⇒ ε_k/2 ≤ c₁L|d|² + γ₁c₂ε_k",
         earlier_eps / 2,
         c1 * L * step_norm**2 + gamma1 * c2 * earlier_eps,
         And(_LEVEL, next_eps <= trial_grad_norm, paper.SHORT_OR_UNSUCCESSFUL),
@@ -104,7 +104,7 @@ LONG_ENOUGH = prove(
 )
 EQUATION_18 = prove(
     at_most(
-        "|d| < γ₂r or next r < ω₂|d| ⇒ ω₁d̲_k/γ₂ ≤ |d|",
+        "next ε ≥ ε_k/2, and |d| < γ₂r or next r < ω₂|d| ⇒ ω₁d̲_k/γ₂ ≤ |d|",
         omega1 / gamma2 * d_underline(earlier_eps),
         step_norm,
         And(NOT_HALVED, Or(step_norm < gamma2 * radius, next_radius < omega2 * step_norm)),

@@ -132,7 +132,11 @@ _ONE_PHASE = prove(
     in_logs=True,
 )
 EQUATION_31 = induction(
-    at_most("the sum (21) over the phases", pi, 1 + (phase - 1) * _EACH + _paid_for(f_1 - phase_f)),
+    at_most(
+        "π(N+1) ≤ 1 + the sums of (29) and (30) over the phases, as in (21)",
+        pi,
+        1 + (phase - 1) * _EACH + _paid_for(f_1 - phase_f),
+    ),
     _ONE_PHASE,
     rules.RANGES,
     start=FIRST_PHASE,
