@@ -11,6 +11,7 @@ from sympy import Expr, Symbol, lambdify, symbols
 from catcheck import elementary
 from catcheck.precision import Array, Real
 from catcheck.problem import Problem
+from catcheck.triplets import sparse
 
 VARIABLES: tuple[Symbol, ...] = symbols("a:e", real=True)
 POSITION = Symbol("position", real=True)  # of the variable a in x, counted from 1
@@ -28,7 +29,7 @@ class Term:
 
     def derivatives(self, x: Array, order: int) -> list[Any]:
         """Those of `_compile`, in its order, each for all summands."""
-        evaluate, _ = _compile(self.formula, len(self.indices), order)
+        evaluate, _ = _compile(self.formula, len(self.indices), order, x.dtype == object)
         return evaluate(self.indices[0] + 1, *(x[i] for i in self.indices))
 
     def places(self, order: int) -> list[list[Array]]:
@@ -56,9 +57,7 @@ class _Sum:
         slots, rows, columns = self._pattern
         data = self._scatter(x, 2, slots, len(columns))
         if x.dtype == object:  # SciPy's sparse arrays cannot hold mpf
-            dense = np.zeros((self.n, self.n), dtype=object)
-            dense[rows, columns] = data
-            return dense
+            return sparse(data, rows, columns, self.n)
         return scipy.sparse.csr_array((data, columns, self._starts), shape=(self.n, self.n))
 
     def _scatter(self, x: Array, order: int, slots: Sequence[Array], size: int) -> Array:
@@ -87,7 +86,7 @@ class _Sum:
 
 @cache
 def _compile(
-    formula: Expr, count: int, order: int
+    formula: Expr, count: int, order: int, precise: bool = False
 ) -> tuple[Callable[..., list[Any]], list[tuple[int, ...]]]:
     """The nonzero partial derivatives of one order, and the variables that each is taken by."""
     variables = VARIABLES[:count]
@@ -96,5 +95,7 @@ def _compile(
         parts = {(*by, i): e.diff(v) for by, e in parts.items() for i, v in enumerate(variables)}
     parts = {by: e for by, e in parts.items() if e != 0}
     functions = {"sin": elementary.sin, "cos": elementary.cos}
-    evaluate = lambdify([POSITION, *variables], list(parts.values()), [functions], cse=True)
+    # Python would round a constant such as 1/10 to a float.
+    modules = [functions, "mpmath"] if precise else [functions]
+    evaluate = lambdify([POSITION, *variables], list(parts.values()), modules, cse=True)
     return evaluate, list(parts)
