@@ -98,7 +98,7 @@ class Arithmetic:
         return self._result(value, error)
 
     def reciprocal(self, a: Ball) -> Ball:
-        value, room = self._over(a.value), abs(a.value) - a.error
+        value, room = _unless_blurred_zero(a, self._over(a.value)), abs(a.value) - a.error
         error = np.where(room > 0, abs(value) * (a.error * self._over(room)), math.inf)
         return self._result(value, error)
 
@@ -119,7 +119,7 @@ class Arithmetic:
         return self._concave(elementary.sqrt, a)
 
     def log(self, a: Ball) -> Ball:
-        return self._concave(elementary.log, a)
+        return self._concave(elementary.log, Ball(_unless_blurred_zero(a, a.value), a.error))
 
     def exp(self, a: Ball) -> Ball:
         value = elementary.exp(a.value)
@@ -152,6 +152,13 @@ class Arithmetic:
     @cached_property
     def _infinity(self) -> Real:
         return self.precision.number(math.inf)
+
+
+def _unless_blurred_zero(a: Ball, value: Array) -> Array:
+    """Unknown where `a` is 0 only to within its error: an infinity would pass for exact."""
+    if _everywhere(a.value):
+        return value
+    return np.where((a.value == 0) & (a.error != 0), value * math.nan, value)
 
 
 def _everywhere(mask: Array) -> bool:
