@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from catcheck.elementary import is_finite, norm
 from catcheck.evaluation import Evaluator
@@ -10,22 +13,7 @@ from catcheck.precision import Array, Real
 from catcheck.trace import Trace
 
 
-class Recomputed(NamedTuple):
-    f: Real
-    f_trial: Real
-    grad_norm: Real
-    trial_grad_norm: Real
-    step_norm: Real
-    model: Real
-    residual: Real
-    model_grad_norm: Real
-    drift: Real  # how far x_{k+1} is from where the logged decision puts it
-    # The sizes of the terms behind each number, which set its rounding error.
-    x_size: Real
-    f_size: Real
-    gradient_size: Real
-    model_size: Real
-    residual_size: Real
+BLOCK = 10_000  # entries of x, over the steps that are worked on together
 
 
 class _Point(NamedTuple):
@@ -35,58 +23,93 @@ class _Point(NamedTuple):
     hidden: tuple[Real, Real]  # the problem's own term sizes
 
 
+class _Step(NamedTuple):
+    """What needs the problem. As arrays with a row for each step, it is a block of steps."""
+
+    x: Array
+    d: Array
+    f: Any
+    f_trial: Any
+    g: Array
+    g_trial: Array
+    Hd: Array
+    dH: Array
+    terms_x: Array  # |H| |x|
+    terms_d: Array  # |H| |d|
+    hidden_f: Any
+    hidden_gradient: Any
+
+
 def recompute(trace: Trace) -> dict[str, Array] | None:
-    """A column for each field of `Recomputed`, or None if the problem is not at hand."""
+    """The columns of `_columns`, or None if the problem is not at hand."""
     if trace.problem is None or trace.x is None or trace.d is None:
         return None
-    rows = list(_rows(trace, Evaluator(trace.problem, trace.precision), trace.x, trace.d))
-    table = trace.precision.array(rows).reshape(len(rows), len(Recomputed._fields))
-    return dict(zip(Recomputed._fields, table.T, strict=True))
+    steps = _steps(Evaluator(trace.problem, trace.precision), trace.x, trace.d)
+    size, blocks = max(BLOCK // trace.x[0].size, 1), []
+    for start in range(0, len(trace), size):
+        block = _Step(*map(np.array, zip(*islice(steps, size), strict=True)))
+        logged = (trace.columns[name][start : start + size] for name in ("delta", "accepted"))
+        blocks.append(_columns(block, trace.x[start + 1 : start + 1 + size], *logged))
+    return {
+        name: trace.precision.array(np.concatenate([block[name] for block in blocks]))
+        for name in blocks[0]
+    }
 
 
-def _rows(
-    trace: Trace, evaluator: Evaluator, xs: Sequence[Array], ds: Sequence[Array]
-) -> Iterator[Recomputed]:
+def _steps(evaluator: Evaluator, xs: Sequence[Array], ds: Sequence[Array]) -> Iterator[_Step]:
     here: _Point | None = None
     trial: _Point | None = None
-    H: Any = None
-    for i, (x, d) in enumerate(zip(xs, ds, strict=True)):
+    for x, d in zip(xs, ds, strict=True):
         if here is None or not _same(x, here.x):
             here = trial if trial is not None and _same(x, trial.x) else _point(evaluator, x)
             H = evaluator.hessian(x)
-        trial = _point(evaluator, x + d)
-        expected = trial.x if trace.columns["accepted"][i] == 1 else x
-        drift = norm(xs[i + 1] - expected) if i + 1 < len(xs) else 0
-        yield _row(here, trial, H, d, trace.columns["delta"][i], drift)
+            transposed, abs_H = H.T, abs(H)
+            terms_x = abs_H @ abs(x)
+        trial, terms_d = _point(evaluator, x + d), abs_H @ abs(d)
+        yield _Step(
+            x, d, here.f, trial.f, here.g, trial.g, H @ d, transposed @ d, terms_x, terms_d,
+            here.hidden[0] + trial.hidden[0], here.hidden[1] + trial.hidden[1],
+        )  # fmt: skip
 
 
-def _row(here: _Point, trial: _Point, H: Any, d: Array, delta: Real, drift: Real) -> Recomputed:
-    Hd = (H @ d) / 2 + (d @ H) / 2
-    model_grad = here.g + Hd
-    grad_norm, trial_grad_norm, step_norm = norm(here.g), norm(trial.g), norm(d)
+def _columns(b: _Step, next_x: Sequence[Array], delta: Array, accepted: Array) -> dict[str, Array]:
+    Hd = b.Hd / 2 + b.dH / 2
+    model_grad = b.g + Hd
+    grad_norm, trial_grad_norm, step_norm = _norms(b.g), _norms(b.g_trial), _norms(b.d)
+    expected = np.where((accepted == 1)[:, None], b.x + b.d, b.x)
     # Evaluating at x costs about as much as moving each entry of x by its own rounding.
-    abs_H, abs_d, abs_g = abs(H), abs(d), abs(here.g)
-    abs_x = abs(here.x) + abs_d
-    terms_x, terms_d = abs_H @ abs_x, abs_H @ abs_d
-    slopes = abs_g + terms_x
-    if is_finite(trial_grad_norm):
-        slopes = slopes + abs(trial.g)
-    return Recomputed(
-        f=here.f,
-        f_trial=trial.f,
-        grad_norm=grad_norm,
-        trial_grad_norm=trial_grad_norm,
-        step_norm=step_norm,
-        model=here.g.dot(d) + d.dot(Hd) / 2,
-        residual=norm(model_grad + d * delta),
-        model_grad_norm=norm(model_grad),
-        drift=drift,
-        x_size=norm(abs_x),
-        f_size=slopes.dot(abs_x) + here.hidden[0] + trial.hidden[0],
-        gradient_size=norm(slopes) + here.hidden[1] + trial.hidden[1],
-        model_size=(abs_g + terms_d).dot(abs_d),
-        residual_size=grad_norm + norm(terms_d) + abs(delta) * step_norm,
-    )
+    abs_d, abs_g = abs(b.d), abs(b.g)
+    abs_x = abs(b.x) + abs_d
+    abs_g_trial = np.where((trial_grad_norm < math.inf)[:, None], abs(b.g_trial), 0)
+    slopes = abs_g + abs_g_trial + b.terms_x + b.terms_d
+    return {
+        "f": b.f,
+        "f_trial": b.f_trial,
+        "grad_norm": grad_norm,
+        "trial_grad_norm": trial_grad_norm,
+        "step_norm": step_norm,
+        "model": _dots(b.g, b.d) + _dots(b.d, Hd) / 2,
+        "residual": _norms(model_grad + b.d * delta[:, None]),
+        "model_grad_norm": _norms(model_grad),
+        # How far x_{k+1} is from where the logged decision puts it; 0 after the last step.
+        "drift": _norms(np.array([*next_x, *expected[len(next_x) :]]) - expected),
+        # The sizes of the terms behind each number, which set its rounding error.
+        "x_size": _norms(abs_x),
+        "f_size": _dots(slopes, abs_x) + b.hidden_f,
+        "gradient_size": _norms(slopes) + b.hidden_gradient,
+        "model_size": _dots(abs_g + b.terms_d, abs_d),
+        "residual_size": grad_norm + _norms(b.terms_d) + abs(delta) * step_norm,
+    }
+
+
+def _norms(rows: Array) -> Array:
+    if rows.dtype != object and rows.shape[1] <= 16:  # for longer rows BLAS is faster
+        return np.asarray(np.hypot.reduce(rows, axis=1, initial=0.0))
+    return np.array([norm(row) for row in rows])
+
+
+def _dots(a: Array, b: Array) -> Array:
+    return np.asarray((a[:, None, :] @ b[:, :, None])[:, 0, 0])
 
 
 def _point(evaluator: Evaluator, x: Array) -> _Point:
@@ -101,4 +124,4 @@ def _point(evaluator: Evaluator, x: Array) -> _Point:
 
 
 def _same(a: Array, b: Array) -> bool:
-    return a is b or bool((a == b).all())
+    return a is b or not np.count_nonzero(a != b)
