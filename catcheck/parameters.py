@@ -4,6 +4,7 @@ import math
 import sys
 from dataclasses import dataclass, fields
 from fractions import Fraction
+from functools import cached_property
 from numbers import Rational
 from numbers import Real as RealNumber
 from typing import Any
@@ -22,7 +23,7 @@ def exact(name: str, value: Any) -> Fraction:
     return Fraction(repr(float(value)))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Parameters:
     """The paper's defaults. Anything that Algorithm 1 forbids is refused."""
 
@@ -57,7 +58,18 @@ class Parameters:
 
     def exact(self) -> dict[str, Fraction]:
         """Each parameter as a rational number."""
-        return {f.name: exact(f.name, getattr(self, f.name)) for f in fields(self)}
+        return dict(self._exact)
+
+    def __eq__(self, other: object) -> bool:
+        """By exact value, so that 0.1 and 1/10 are the same parameter."""
+        return isinstance(other, Parameters) and self._exact == other._exact
+
+    def __hash__(self) -> int:
+        return hash(self._exact)
+
+    @cached_property
+    def _exact(self) -> tuple[tuple[str, Fraction], ...]:
+        return tuple((f.name, exact(f.name, getattr(self, f.name))) for f in fields(self))
 
     def _require(self, met: bool, condition: str) -> None:
         if not met:

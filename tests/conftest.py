@@ -10,7 +10,8 @@ from catcheck.campaign.runner import Campaign
 from catcheck.cli.output import progress
 from catcheck.experiments.study import Effort
 from catcheck.experiments.suite import jobs_of, run_suite, studies
-from catcheck.report.main import verdict, write_report
+from catcheck.report.main import write_report
+from catcheck.report.summary import verdict
 
 ROOT = Path(__file__).resolve().parent.parent
 SUMMARY = pytest.StashKey[list]()

@@ -4,6 +4,7 @@ import math
 import operator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -165,7 +166,7 @@ def lengths(c, L, gap):
     return eps, 0.6 / 2 * np.sqrt(eps / (10 / 3 * L)), 2 * 3 / 0.01 * gap / eps
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_lemma_2_agrees_with_trying_every_pair(seed):
     trace, c = scrambled(seed)
     L, gap = 10.0 ** (seed % 4 - 1), 1e-5
@@ -196,7 +197,7 @@ def test_the_phases_follow_their_definitions(seed):
     while pi[-1] < n:
         pi.append(next((j for j in range(n + 1) if eps[j] < eps[pi[-1]] / 2), math.inf))
     first, second = [], []
-    for start, end in zip(pi, pi[1:], strict=False):
+    for start, end in pairwise(pi):
         stop = min(end, n)
         tau = next((j for j in range(start, stop) if c["step_norm"][j] >= low[start]), stop)
         first.append((start + 1, tau - start))

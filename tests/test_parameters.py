@@ -43,3 +43,8 @@ def test_the_closed_edges_are_admitted():
     edges = Parameters(sigma=0.1, omega2=8, gamma1=0, gamma2=1, gamma3=1).exact()
     assert edges["sigma"] == edges["beta"] == Fraction(1, 10)
     assert Parameters(gamma1=GAMMA1_LIMIT - Fraction(1, 10**30)).gamma1 < GAMMA1_LIMIT
+
+
+def test_a_decimal_and_its_fraction_are_the_same_parameter():
+    assert len({Parameters(theta=0.1), Parameters(theta=Fraction(1, 10))}) == 1
+    assert Parameters(theta=0.1) != Parameters(theta=Fraction(0.1))

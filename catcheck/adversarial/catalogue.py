@@ -3,13 +3,16 @@
 from collections.abc import Callable
 from difflib import get_close_matches
 
+from catcheck.adversarial.rounding import ROUNDING
+from catcheck.adversarial.slow import SLOW
 from catcheck.errors import InputError
 from catcheck.problem import Problem
+from catcheck.problems.scalable import SCALABLE
 from catcheck.problems.standard import STANDARD
 
 
 def catalogue() -> dict[str, Callable[[], Problem]]:
-    return {**STANDARD}
+    return {**STANDARD, **SCALABLE, **SLOW, **ROUNDING}
 
 
 def named(name: str) -> Problem:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, get_args, get_origin, get_type_hints
 
 from catcheck.adversarial.families import (
+    AlternatingValley,
     Function,
     Ridge,
     RidgeSum,
@@ -16,6 +17,7 @@ from catcheck.adversarial.families import (
     WindingValley,
 )
 from catcheck.adversarial.scenarios import Scenario
+from catcheck.adversarial.slow import Shape
 from catcheck.errors import InputError
 from catcheck.files import write_text
 from catcheck.parameters import Parameters
@@ -25,7 +27,7 @@ from catcheck.solver.settings import Settings
 
 FORMAT, VERSION = "catcheck-find", 1
 MAX_BYTES = 1_000_000
-_FUNCTIONS = (RidgeSum, SplineSum, WindingValley, Scaled)
+_FUNCTIONS = (RidgeSum, SplineSum, WindingValley, AlternatingValley, Scaled)
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,7 @@ def decode(data: Any, kind: Any) -> Any:
         if (family := data.pop("family", None)) not in list(known):
             raise InputError(f"{family!r:.40} is not one of the families {', '.join(known)}")
         return decode(data, known[family])
-    if kind in (Find, Scenario, Ridge, *_FUNCTIONS):
+    if kind in (Find, Scenario, Ridge, Shape, *_FUNCTIONS):
         hints = get_type_hints(kind)
         if unknown := set(_expect(data, dict)) - set(hints):
             raise InputError(f"{kind.__name__} has no field {min(unknown)!r:.40}")

@@ -8,9 +8,10 @@ from types import MappingProxyType
 import numpy as np
 from hypothesis import strategies as st
 
-from catcheck.adversarial.families import Function
+from catcheck.adversarial.families import AlternatingValley, Function
 from catcheck.adversarial.faults import FAULTS
 from catcheck.adversarial.hostile import hostile
+from catcheck.adversarial.slow import RECORD, SHAPE_RANGES, Shape
 from catcheck.adversarial.strategies import functions, parameters, powers_of_ten
 from catcheck.elementary import norm
 from catcheck.errors import InputError
@@ -21,6 +22,8 @@ from catcheck.solver.settings import SOLVERS, THRESHOLDS, Settings
 from catcheck.solver.subproblem import SubproblemSolver
 
 ALL_SOLVERS: Mapping[str, SubproblemSolver] = MappingProxyType({**SOLVERS, "hostile": hostile})
+
+_SLOW_EPS = 1e-4
 
 
 @dataclass(frozen=True)
@@ -80,3 +83,16 @@ def scenarios(
         st.just(maxiter),
         st.just(fault),
     )
+
+
+@st.composite
+def slow_scenarios(draw: st.DrawFn, steps: int) -> Scenario:
+    """Valleys of about that many steps, shaped near the record or anywhere in their ranges."""
+    shape, spread = {}, draw(powers_of_ten(-3, 0))
+    for name, (low, high) in SHAPE_RANGES.items():
+        share, best = spread * draw(st.integers(-100, 100)) / 100, getattr(RECORD, name)
+        shape[name] = min(max(best + abs(share) * ((high if share > 0 else low) - best), low), high)
+    valley = AlternatingValley(_SLOW_EPS, steps, Shape(**shape))
+    # At a reduction of 1 the tolerance is the first gradient norm.
+    first = Scenario(valley, reduction=1.0)
+    return replace(first, reduction=_SLOW_EPS / first.settings.tol, maxiter=2 * steps)

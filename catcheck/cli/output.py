@@ -1,5 +1,6 @@
 """The terminal. Results go to standard output; progress and errors to standard error."""
 
+import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -49,18 +50,19 @@ def emit_json(value: Any) -> None:
 
 
 @contextmanager
-def progress(title: str, total: int) -> Iterator[Callable[[Outcome], None]]:
-    """A bar on a terminal; elsewhere a line for each tenth of the jobs."""
+def progress(title: str, total: int | None) -> Iterator[Callable[[Outcome], None]]:
+    """A bar on a terminal; elsewhere a line for each tenth of the jobs, or each ten of no total."""
     console = _console(stderr=True)
     columns = (TextColumn(title), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    every = math.ceil(total / 10) if total else 10
     with Progress(*columns, console=console, disable=not console.is_terminal) as bar:
         task = bar.add_task(title, total=total)
 
         def advance(outcome: Outcome) -> None:
             bar.advance(task)
             done = int(bar.tasks[0].completed)
-            if not console.is_terminal and 10 * done // total > 10 * (done - 1) // total:
-                warn(f"{title}: {done} of {total} jobs")
+            if not console.is_terminal and (done % every == 0 or done == total):
+                warn(f"{title}: {done}{f' of {total}' if total else ''} jobs")
 
         yield advance
 

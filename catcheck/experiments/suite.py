@@ -1,7 +1,7 @@
 """The main job: every study, run as one campaign."""
 
 import platform
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from importlib import import_module
 from importlib.metadata import version
@@ -11,8 +11,10 @@ import catcheck
 from catcheck.campaign.jobs import Job, Outcome, Record
 from catcheck.campaign.runner import Campaign
 from catcheck.experiments.study import Effort, Study
-from catcheck.experiments.tally import merge
+from catcheck.experiments.tally import merge, undecided_share
+from catcheck.invariants.verdicts import Verdict
 from catcheck.records import plain
+from catcheck.solver.settings import Settings
 
 RESULTS_FORMAT = 1
 # In order of their longest jobs, which should start first.
@@ -51,6 +53,7 @@ def run_suite(
         "violations": total["violations"],
         "failed_jobs": failed,
         "tally": total,
+        "undecided_share": undecided_share(total),
         "versions": _versions(),
     }
     for name, study in chosen.items():
@@ -58,7 +61,30 @@ def run_suite(
         if not any(job.startswith(f"{name}/") for job in failed):
             own = [record for job, record in records.items() if job.startswith(f"{name}/")]
             results[name] = study.summarise(own)
-    return dict(plain(results))
+    seeds = {"solver": Settings().seed, "generated": results.get("generated", {}).get("seeds", [])}
+    if "tightness" in results and "ledger" in results:
+        results["tightness"]["proved_constant"] = results["ledger"]["proved_constant"]
+    faults = list(objections(results))
+    return dict(plain({"ok": not faults, "objections": faults, **results, "seeds": seeds}))
+
+
+def objections(results: Record) -> Iterator[str]:
+    """Every reason not to call these results a pass."""
+    if results["violations"]:
+        yield f"{results['violations']:,} checks were violated"
+    for name in results["failed_jobs"]:
+        yield f"the job {name} failed"
+    for name, claim in results["tally"]["claims"].items():
+        if not claim["counts"][Verdict.HOLDS.label]:
+            yield f"{name} never held, so it was not tested"
+    if ledger := results.get("ledger"):
+        yield from (
+            f"{name} has an unexpected status in the ledger" for name in ledger["unexpected"]
+        )
+    if faults := results.get("faults"):
+        yield from (f"the fault {name} was not caught" for name in faults["missed"])
+        yield from (f"no fault violates {name}" for name in faults["unbroken"])
+        yield from (f"correct CAT violates {name}" for name in faults["control"]["violated"])
 
 
 def _versions() -> Record:

@@ -7,6 +7,7 @@ from catcheck.campaign.jobs import Record
 from catcheck.experiments.trial import Trial
 from catcheck.invariants.results import Check, ClaimResult
 from catcheck.invariants.verdicts import Verdict
+from catcheck.theory.claims import CLAIMS
 
 LISTED = 20  # violations spelt out; all are counted
 
@@ -41,6 +42,18 @@ def merge(tallies: Iterable[Record]) -> Record:
             for claim in claims
         },
     }
+
+
+def verdict_counts(total: Record) -> Record:
+    """Over all claims but the errata."""
+    return _sum(r["counts"] for name, r in total["claims"].items() if not CLAIMS[name].erratum)
+
+
+def undecided_share(total: Record) -> float:
+    """Of the checks that applied, or may have."""
+    counts = verdict_counts(total)
+    applied = sum(counts.values()) - counts.get(Verdict.NOT_APPLICABLE.label, 0)
+    return float(counts[Verdict.UNDECIDED.label] / applied) if applied else 0.0
 
 
 def _claim(result: ClaimResult, run: str) -> Record:

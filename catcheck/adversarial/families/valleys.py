@@ -1,4 +1,4 @@
-"""A steep valley that winds down to the origin, which makes for long runs."""
+"""Valleys, which make for long runs."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,9 +8,11 @@ import numpy as np
 
 from catcheck.adversarial.families.base import Certified
 from catcheck.adversarial.families.ridges import PROFILES
+from catcheck.adversarial.slow import Shape, alternating_valley
 from catcheck.elementary import cos, sin
 from catcheck.errors import InputError
 from catcheck.precision import Array, Real
+from catcheck.problem import Problem
 
 _CONE = PROFILES["cone"]
 
@@ -55,3 +57,15 @@ class WindingValley(Certified):
 
     def floor(self) -> Real:
         return mpmath.mpf(self.wall) + self.slope
+
+
+@dataclass(frozen=True)
+class AlternatingValley:
+    """A member of the family that holds the record for slowness."""
+
+    eps: float
+    steps: int
+    shape: Shape
+
+    def problem(self) -> Problem:
+        return alternating_valley(self.eps, self.steps, self.shape)

@@ -1,0 +1,118 @@
+"""`catcheck hunt`: search for violations and slow functions, and save what is found."""
+
+import argparse
+import hashlib
+import math
+from pathlib import Path
+
+from catcheck.adversarial.faults import FAULTS
+from catcheck.adversarial.finds import Find, decode, save_find
+from catcheck.campaign.jobs import Record
+from catcheck.cli.campaigns import add_campaign, campaign_from
+from catcheck.cli.output import Exit, emit_json, progress, say, show_table, warn
+from catcheck.errors import InputError
+from catcheck.experiments.hunt import hunt_jobs, summarise
+from catcheck.records import to_json
+from catcheck.report.blocks import Table, Toned
+
+MOST_JOBS = 100_000
+SHRINK_SECONDS = 20.0
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    limit = parser.add_mutually_exclusive_group()
+    limit.add_argument(
+        "--time",
+        type=float,
+        default=60.0,
+        metavar="SECONDS",
+        help="start no job after this long (default: 60)",
+    )
+    limit.add_argument(
+        "--jobs", type=int, metavar="N", help="run exactly this many jobs instead, repeatably"
+    )
+    parser.add_argument("--seed", type=int, default=0, help="default: 0")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("finds"),
+        metavar="DIR",
+        help="where to save the finds (default: finds)",
+    )
+    parser.add_argument(
+        "--fault",
+        choices=list(FAULTS),
+        metavar="NAME",
+        help="hunt a CAT with this seeded fault, such as swapped-omegas",
+    )
+    add_campaign(parser)
+
+
+def execute(arguments: argparse.Namespace) -> Exit:
+    count, deadline = _limits(arguments)
+    jobs = hunt_jobs(arguments.seed, count, arguments.fault, SHRINK_SECONDS)
+    campaign = campaign_from(arguments, arguments.out)
+    with (
+        progress("hunt", None if deadline else count) as advance,
+        campaign.running(jobs, advance, deadline) as outcomes,
+    ):
+        found = summarise([o.record for o in outcomes if o.record is not None])
+        for violation in found["violations"]:
+            _save(violation, f"violation-{violation['claim']}", arguments.out)
+        for aim, best in found["best"].items():
+            _save(best, f"best-{aim}", arguments.out)
+    failed = {o.name: o.error for o in outcomes if o.record is None}
+    for name, error in failed.items():
+        warn(f"{name} failed: {str(error).strip().splitlines()[-1]}")
+    status = (
+        Exit.FAILED
+        if found["violations"] or failed
+        else Exit.OK
+        if found["runs"]
+        else Exit.UNDECIDED
+    )
+    if arguments.json:
+        emit_json({"ok": status is Exit.OK, "seed": arguments.seed, **found, "failed_jobs": failed})
+    else:
+        _show(found)
+    return status
+
+
+def _limits(arguments: argparse.Namespace) -> tuple[int, float | None]:
+    if arguments.seed < 0:
+        raise InputError(f"--seed must be at least 0, not {arguments.seed}")
+    if arguments.jobs is not None:
+        if not 1 <= arguments.jobs <= MOST_JOBS:
+            raise InputError(f"--jobs must be from 1 to {MOST_JOBS:,}, not {arguments.jobs}")
+        return arguments.jobs, None
+    if not 0 < arguments.time < math.inf:
+        raise InputError(f"--time must be a number of seconds above 0, not {arguments.time}")
+    # A job takes seconds, so this many keep some fifty workers busy.
+    return min(math.ceil(20 * arguments.time), MOST_JOBS), arguments.time
+
+
+def _save(entry: Record, stem: str, folder: Path) -> None:
+    """The name carries a hash of the content, so a later hunt overwrites no earlier find."""
+    find = entry.pop("find")
+    path = folder / f"{stem}-{hashlib.sha256(to_json(find).encode()).hexdigest()[:8]}.json"
+    save_find(decode(find, Find), path)
+    entry["file"] = str(path)
+
+
+def _show(found: Record) -> None:
+    say(f"Checked {found['steps_checked']:,} steps of {found['runs']:,} runs.")
+    if not found["runs"]:
+        say(Toned("Nothing was searched: raise --time.", "doubt"))
+        return
+    if found["best"]:
+        rows = [
+            [aim, f"{b['score']:.6g}", b["steps"], b["file"]] for aim, b in found["best"].items()
+        ]
+        show_table(Table(["aim", "best", "steps", "file"], rows))
+        say("Slowness is steps/(gap √L ε^-1.5). For a claim, 1 is equality.")
+    for violation in found["violations"]:
+        say(Toned(violation["message"], "bad"))
+        say(f"  In high precision: {violation['rerun']}. Saved as {violation['file']}")
+    if not found["violations"]:
+        say(Toned("No violation found.", "good"))
+    say("Replay a find with: catcheck run FILE")

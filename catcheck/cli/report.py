@@ -1,0 +1,41 @@
+"""`catcheck report`: the main job."""
+
+import argparse
+from pathlib import Path
+
+from catcheck.cli.campaigns import add_campaign, campaign_from
+from catcheck.cli.output import Exit, emit_json, progress, say
+from catcheck.experiments.study import Effort
+from catcheck.experiments.suite import jobs_of, run_suite, studies
+from catcheck.report.main import write_report
+from catcheck.report.summary import findings, verdict
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("reports"),
+        metavar="DIR",
+        help="where to write it (default: reports)",
+    )
+    parser.add_argument(
+        "--full", action="store_true", help="the long campaign: over a million steps"
+    )
+    add_campaign(parser)
+
+
+def execute(arguments: argparse.Namespace) -> Exit:
+    effort = Effort.FULL if arguments.full else Effort.DEFAULT
+    campaign = campaign_from(arguments, arguments.out)
+    with progress("report", len(jobs_of(studies(), effort))) as advance:
+        results = run_suite(studies(), effort, campaign, advance)
+    page = write_report(results, arguments.out)
+    if arguments.json:
+        emit_json(results | {"report": str(page)})
+    else:
+        say(verdict(results))
+        for finding in findings(results):
+            say("- ", *finding.parts)
+        say(f"Report: {page}")
+    return Exit.OK if results["ok"] else Exit.FAILED

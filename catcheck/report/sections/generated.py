@@ -1,0 +1,64 @@
+"""Correct CAT on generated functions."""
+
+from catcheck.campaign.jobs import Record
+from catcheck.experiments.reruns import merge_reruns
+from catcheck.report.blocks import Block, Bullets, Code, Folded, Section, Table, Text
+
+
+def section(results: Record) -> Section:
+    generated = results["generated"]
+    rows = generated["families"] | {"all": generated["all"]}
+    solvers = ", ".join(f"{name} {steps:,}" for name, steps in generated["steps_by_solver"].items())
+    blocks: list[Block] = [
+        Text(
+            "Hypothesis draws a function with a certified L and gap, a start, a first radius and "
+            "parameters from the whole admissible region, edges included. It also picks the "
+            "subproblem solver; the hostile one takes the worst step that it can find within (6). "
+            f"Steps by solver: {solvers}."
+        ),
+        Table(
+            ["family", "runs", "steps", "violations", "undecided", "endings"],
+            [
+                [
+                    Code(name),
+                    row["runs"],
+                    row["steps"],
+                    row["violations"],
+                    f"{row['undecided_share']:.2%}",
+                    _list(row["endings"]),
+                ]
+                for name, row in rows.items()
+            ],
+        ),
+        *_reruns(
+            merge_reruns(results[s]["reruns"] for s in ("generated", "standard") if s in results)
+        ),
+    ]
+    return Section("Generated functions", blocks)
+
+
+def _reruns(reruns: Record) -> list[Block]:
+    if not reruns["outcomes"]:
+        return []
+    blocks: list[Block] = [
+        Text(
+            "Generated and standard runs that end in a numerical failure, or leave a check "
+            "violated or undecided, are rerun in mpmath within a budget; a violation always is. "
+            f"Outcomes: {_list(reruns['outcomes'])}. An exact tie, as in Assumption 1 on a "
+            "quadratic, is open at every precision and counts under “cannot be rerun”."
+        )
+    ]
+    if reruns["genuine"]:
+        blocks.append(
+            Folded(
+                "Failures that more bits did not cure",
+                [Bullets([Text(line) for line in reruns["genuine"]])],
+            )
+        )
+    return blocks
+
+
+def _list(counts: Record) -> str:
+    return ", ".join(
+        f"{name} {n:,}" for name, n in sorted(counts.items(), key=lambda item: -item[1])
+    )

@@ -1,0 +1,28 @@
+"""What is needed to repeat the report."""
+
+from catcheck.campaign.jobs import Record
+from catcheck.parameters import DEFAULTS
+from catcheck.report.blocks import Code, Section, Table, Text
+
+_COMMANDS = {"quick": "pytest", "default": "catcheck report", "full": "catcheck report --full"}
+
+
+def section(results: Record) -> Section:
+    params = ", ".join(f"{name} = {float(value):g}" for name, value in DEFAULTS.exact().items())
+    seeds = results["seeds"]
+    return Section(
+        "Versions and seeds",
+        [
+            Text(
+                "Written by ",
+                Code(_COMMANDS[results["effort"]]),
+                f". Unless a row says otherwise, the parameters are the paper's: {params}. "
+                f"The solver's seed is {seeds['solver']}; the seeds of the generated runs are "
+                f"{', '.join(map(str, seeds['generated'])) or 'none'}. Another BLAS or another "
+                "version of Hypothesis changes the counts a little. ",
+                Code("results.json"),
+                " holds the numbers behind this page.",
+            ),
+            Table(list(results["versions"]), [list(results["versions"].values())]),
+        ],
+    )
