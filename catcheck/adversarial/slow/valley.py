@@ -51,7 +51,10 @@ class Shape:
 
 
 PLAIN = Shape()
-RECORD = Shape(slope=1e-3, idle_slope=8e-3, idle_length=3.0, saddle=1.0, margin=1e-5)
+# What `search` finds from PLAIN, rounded.
+RECORD = Shape(slope=1e-5, idle_slope=0.0085, idle_length=1.72, saddle=1.0, margin=1e-5)
+# Slower still by the L that the run itself shows, which ignores the floor between the knots.
+ALONG_THE_RUN = Shape(slope=1e-5, idle_slope=1e-5, saddle=1.0, margin=1e-6)
 
 
 def cubic_valley(eps: float, slope: float = 0.0055, steps: int = 2000) -> Problem:

@@ -1,0 +1,49 @@
+"""CAT's steps against L and against the gap, with everything else held."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from catcheck.adversarial.slow import chain, creeping
+from catcheck.campaign.jobs import Job, Record
+from catcheck.experiments.classic.fit import exponent
+from catcheck.experiments.classic.rates import count, settings
+from catcheck.experiments.study import Effort
+from catcheck.experiments.tally import merge, tally
+from catcheck.experiments.trial import trial
+from catcheck.problem import Problem
+
+EPS = 0.03
+
+
+class Sweep(NamedTuple):
+    varies: str  # a field of Problem
+    build: Callable[[float], Problem]  # from a factor that starts at 1
+    decades: tuple[int, int, int]  # by effort
+
+
+SWEEPS: Mapping[str, Sweep] = {
+    "creeping/lipschitz": Sweep("lipschitz", lambda v: creeping(EPS, v / 100), (4, 5, 7)),
+    "chain/lipschitz": Sweep("lipschitz", lambda v: chain(EPS, v, 7.2), (4, 4, 5)),
+    "creeping/gap": Sweep("gap", lambda v: creeping(EPS, gap=v / 100), (3, 4, 4)),
+    "chain/gap": Sweep("gap", lambda v: chain(EPS, gap=40 * v), (1, 1, 1)),
+}
+
+
+def jobs(effort: Effort) -> list[Job]:
+    return [
+        Job(name, swept, {"name": name, "decades": effort.pick(*sweep.decades)})
+        for name, sweep in SWEEPS.items()
+    ]
+
+
+def swept(name: str, decades: int) -> Record:
+    sweep, values, steps, tallies = SWEEPS[name], [], [], []
+    for factor in np.logspace(0, decades, max(decades, 3) + 1).tolist():
+        t = trial(sweep.build(factor), settings(EPS))
+        values.append(getattr(t.problem, sweep.varies))
+        steps.append(count(t.run))
+        tallies.append(tally(t, f"{t.problem.name} with {sweep.varies} {values[-1]:.3g}"))
+    growth = {"family": t.problem.name, "varies": sweep.varies, "values": values, "steps": steps}
+    return {"growth": growth | {"exponent": exponent(values, steps)}, "tally": merge(tallies)}
