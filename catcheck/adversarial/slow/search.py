@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import Bounds, minimize
 
 from catcheck.adversarial.slow.valley import PLAIN, SHAPE_RANGES, Shape, alternating_valley
 from catcheck.precision import Array
@@ -34,18 +35,19 @@ def promise(shape: Shape, steps: int) -> float:
 
 def search(steps: int, evaluations: int, start: Shape = PLAIN) -> Shape:
     """Nelder-Mead from `start`, in the unit cube of the ranges. It uses no random numbers."""
-    first = np.array([_to_unit(name, getattr(start, name)) for name in SEARCHED])
+    first: Any = np.array([_to_unit(name, getattr(start, name)) for name in SEARCHED])
 
     def shape(point: Array) -> Shape:
         return replace(start, **{n: _from_unit(n, u) for n, u in zip(SEARCHED, point, strict=True)})
 
     simplex = [first, *(first + np.diag(np.where(first < 0.5, 0.4, -0.4)))]
+    options: Any = {"maxfev": evaluations, "initial_simplex": np.array(simplex)}
     found = minimize(
         lambda point: -promise(shape(point), steps),
         first,
         method="Nelder-Mead",
-        bounds=[(0, 1)] * first.size,
-        options={"maxfev": evaluations, "initial_simplex": np.array(simplex)},
+        bounds=Bounds(0, 1),
+        options=options,
     )
     return shape(found.x)
 

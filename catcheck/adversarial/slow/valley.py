@@ -52,7 +52,7 @@ class Shape:
 
 PLAIN = Shape()
 # What `search` finds from PLAIN, rounded.
-RECORD = Shape(slope=1e-5, idle_slope=0.0085, idle_length=1.72, saddle=1.0, margin=1e-5)
+RECORD = Shape(slope=1e-5, idle_slope=0.00855, idle_length=1.72, saddle=1.0, margin=1e-5)
 # Slower still by the L that the run itself shows, which ignores the floor between the knots.
 ALONG_THE_RUN = Shape(slope=1e-5, idle_slope=1e-5, saddle=1.0, margin=1e-6)
 

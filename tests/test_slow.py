@@ -1,0 +1,207 @@
+"""The slow functions: their formulas, and that their certified constants are right."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import mpmath
+import numpy as np
+import pytest
+
+from catcheck import InputError, Parameters
+from catcheck.adversarial import slow
+from catcheck.adversarial.slow.chains import unscaled_lipschitz
+from catcheck.adversarial.slow.hermite import QUINTIC
+from catcheck.adversarial.slow.search import promise
+from catcheck.adversarial.slow.twist import Twist, cubic_norm
+from catcheck.experiments.trial import trial
+from catcheck.precision import Precision
+from catcheck.solver.comparison import VARIANTS
+from catcheck.solver.run import run
+from catcheck.solver.settings import SOLVERS, Settings
+
+PRECISE = Precision(400)
+SHORT_FADE = slow.Shape(saddle=1.0, fade=5.0)
+# Each with the box in which it does something.
+SMALL = {
+    "cgt-descent": (partial(slow.cgt_descent, 0.5), (-1, 7)),
+    "cgt-newton": (partial(slow.cgt_newton, 0.5), (-1, 14)),
+    "cgt-cubic": (partial(slow.cgt_cubic, 0.5), (-1, 8)),
+    "creeping": (partial(slow.creeping, 0.3), (-1, 4)),
+    "staircase": (partial(slow.staircase, 0.5), (-3, 12)),
+    "long-staircase": (partial(slow.long_staircase, 0.5), (-3, 12)),
+    "chain": (partial(slow.chain, 1, 2000, 40), (-2, 2)),
+    "cubic-valley": (partial(slow.cubic_valley, 0.5, steps=4), (-2, 5)),
+    "alternating-valley": (partial(slow.alternating_valley, 0.5, 5), (-2, 8)),
+    "short-fade": (partial(slow.alternating_valley, 0.5, 3, SHORT_FADE), (-200, 200)),
+}
+
+
+def points(name, count):
+    build, box = SMALL[name]
+    problem = build()
+    return problem, np.random.default_rng(0).uniform(*box, (count, len(problem.x0)))
+
+
+def hessian_rate(problem, x, direction):
+    """|H(x + h v) - H(x)|/|h v|, with enough digits to see past a K of 1e30."""
+    with PRECISE.context():
+        x, step = PRECISE.array(x), PRECISE.array(direction) / 10**12
+        change = (problem.hess(x + step) - problem.hess(x)) * 10**12
+    return np.linalg.norm(change.astype(float), 2) / np.linalg.norm(direction)
+
+
+def steps(problem, eps, **settings):
+    finished = run(problem, Settings(tol=eps, **{"subproblem": "bisection"} | settings))
+    assert finished.status.label == "converged"
+    return len(finished.trace)
+
+
+def test_every_named_instance_is_among_those_tested():
+    assert set(slow.SLOW) <= set(SMALL)
+    assert all(build().name == name for name, build in slow.SLOW.items())
+
+
+def check_derivatives(problem, x):
+    with PRECISE.context():
+        x, h = PRECISE.array(x), mpmath.mpf(10) ** -40
+        for i, step in enumerate(np.eye(len(x), dtype=int) * h):
+            slope = (problem.fun(x + step) - problem.fun(x - step)) / (2 * h)
+            column = (problem.jac(x + step) - problem.jac(x - step)) / (2 * h)
+            assert abs(slope - problem.jac(x)[i]) < 1e-25 * (1 + abs(slope))
+            assert (abs(column - problem.hess(x)[:, i]) < 1e-25 * (1 + abs(column))).all()
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_derivatives_are_right_in_both_precisions(name):
+    problem, sample = points(name, 6)
+    for x in sample:
+        check_derivatives(problem, x)
+        with PRECISE.context():
+            for function in problem.fun, problem.jac, problem.hess:
+                precise = np.array(function(PRECISE.array(x)), dtype=float)
+                assert function(x) == pytest.approx(precise, rel=1e-9, abs=1e-10)
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_no_sample_exceeds_l_or_the_gap(name):
+    problem, sample = points(name, 60)
+    directions = np.random.default_rng(1).standard_normal(sample.shape)
+    rates = [hessian_rate(problem, *pair) for pair in zip(sample, directions, strict=True)]
+    assert problem.lipschitz / 5 < max(rates) <= problem.lipschitz
+    start = problem.fun(np.array(problem.x0))
+    assert all(start - problem.fun(x) <= problem.gap for x in sample)
+
+
+@pytest.mark.parametrize("name", ["cubic-valley", "alternating-valley", "short-fade"])
+def test_a_valley_keeps_its_constants_far_from_the_run(name):
+    problem, rng = SMALL[name][0](), np.random.default_rng(2)
+    start, K = problem.fun(np.array(problem.x0)), problem.hess(np.zeros(2))[1, 1]
+    for distance in np.logspace(0, 30, 60):
+        v = rng.standard_normal(2)
+        assert hessian_rate(problem, distance * v, rng.standard_normal(2)) <= problem.lipschitz
+        for x in distance, -distance:  # y as low as the cubic term can pull it
+            assert start - problem.fun(np.array([x, -x * x / 2 / K])) <= problem.gap
+
+
+@pytest.mark.parametrize("name", ["creeping", "cubic-valley", "alternating-valley"])
+def test_the_gap_is_the_true_one(name):
+    problem = SMALL[name][0]()
+    end = run(problem, Settings(tol=1e-9, subproblem="bisection")).point
+    assert problem.fun(np.array(problem.x0)) - end.f == pytest.approx(problem.gap, rel=1e-8)
+
+
+def test_the_fade_raises_l_and_the_certificate_allows_for_it():
+    twist, rng = Twist(saddle=1.0, inner=1.0, fade=5.0), np.random.default_rng(3)
+    problem = replace(slow.creeping(0.5), hess=partial(twist.at, order=2))
+    rates = [
+        hessian_rate(problem, math.exp(rng.uniform(0, 5)) * rng.standard_normal(2), v)
+        for v in rng.standard_normal((200, 2))
+    ]
+    assert 1.2 * cubic_norm(1, 0) < max(rates) <= twist.lipschitz(0)
+
+
+def test_the_norm_of_the_cubic_term():
+    for saddle, floor, exact in (0, 0, 2 / math.sqrt(3)), (1, 0, 1):
+        assert exact <= cubic_norm(saddle, floor) <= exact * (1 + 1e-5)
+    assert cubic_norm(1, 0.01) == pytest.approx(1 + 0.01 * 0.75**1.5, rel=1e-4)
+
+
+def test_reference_values():
+    def derivatives(problem, *x):
+        x = np.array(x)
+        return problem.fun(x), problem.jac(x)[-1], problem.hess(x)[-1, -1]
+
+    p = derivatives(slow.cgt_descent(0.1, degree=QUINTIC), 0.5)
+    assert p == pytest.approx((9.524006, -0.196233, -0.041488), abs=1e-6)
+    q = derivatives(slow.cgt_newton(0.1, degree=QUINTIC), 0.5, 0.5)
+    assert q == pytest.approx((9.524006 + 0.474811, -0.414063, 0.8125), abs=1e-6)
+    cubic = slow.cgt_cubic(0.1, degree=QUINTIC)
+    assert derivatives(cubic, 0.5) == pytest.approx((9.327247, -0.545841, 0.585740), abs=1e-6)
+    assert 19.5 < cubic.lipschitz <= 20  # the limit of the uncut sequence
+    assert derivatives(slow.staircase(0.05), 0.5, 4)[:2] == pytest.approx(
+        (4.242266, -0.055820), abs=1e-6
+    )
+    assert 53.2124 <= slow.creeping(0.1).lipschitz <= 53.23
+    assert 2069 < unscaled_lipschitz() < 2070
+
+
+def test_the_chain_reveals_one_coordinate_a_step():
+    problem = slow.chain(0.01)
+    trace = run(problem, Settings(tol=0.01, subproblem="exact")).trace
+    assert len(trace) >= len(problem.x0) == 18
+    assert all(np.count_nonzero(x) <= k for k, x in enumerate(trace.x))
+    fall = problem.fun(np.zeros(18)) - problem.fun(np.full(18, 1e6))
+    assert fall == pytest.approx(problem.gap) and fall <= problem.gap <= 10
+
+
+def test_septic_pieces_hold_a_perturbed_run_and_quintic_ones_lose_it():
+    def perturbed(**options):
+        problem = replace(slow.cgt_newton(0.1, **options), x0=[1e-14, 1e-14])
+        return len(VARIANTS["trust-region"].run(problem, Settings(tol=0.1)).trace)
+
+    assert perturbed() == 79 and perturbed(degree=QUINTIC) < 40
+
+
+@pytest.mark.parametrize("subproblem", SOLVERS)
+@pytest.mark.parametrize("eps", [1, 1e-2, 1e-6])
+def test_the_valleys_hold_every_solver_at_every_scale(eps, subproblem):
+    assert steps(slow.cubic_valley(eps, steps=50), eps, subproblem=subproblem) == 50
+    assert steps(slow.alternating_valley(eps, 51), eps, subproblem=subproblem) == 51
+
+
+def test_cat_leaves_a_floor_that_is_too_level():
+    assert steps(slow.cubic_valley(0.01, 0.0054, 50), 0.01) == 50
+    assert steps(slow.cubic_valley(0.01, 0.0053, 50), 0.01) == 2
+
+
+def test_successes_and_failures_alternate_for_other_parameters_too():
+    params = Parameters(theta=0.3, beta=0.2)
+    problem = slow.alternating_valley(0.01, 41, params=params)
+    t = trial(problem, Settings(tol=0.01, params=params, subproblem="bisection"))
+    assert t.certified.ok
+    assert list(t.run.trace.columns["rho_hat"][:40] >= 0.2) == [True, False] * 20
+
+
+def test_the_search_scores_a_shape_by_what_cat_does_on_it():
+    assert promise(slow.RECORD, 2001) > promise(slow.Shape(), 2001) > 200
+
+
+@pytest.mark.parametrize(
+    ("build", "cause"),
+    [
+        (partial(slow.creeping, 0), "eps"),
+        (partial(slow.creeping, "0.1"), "eps"),
+        (partial(slow.creeping, 1e-9), "steps"),
+        (partial(slow.cgt_descent, math.nan), "eps"),
+        (partial(slow.cgt_cubic, 0.1, tau=2), "tau"),
+        (partial(slow.staircase, 1e-6), "steps"),
+        (partial(slow.chain, 1), "steps"),
+        (partial(slow.cubic_valley, 0.1, -1), "slope"),
+        (partial(slow.alternating_valley, 0.1, 1), "steps"),
+        (partial(slow.Shape, saddle=2), "saddle"),
+    ],
+)
+def test_bad_arguments_are_refused(build, cause):
+    with pytest.raises(InputError, match=cause):
+        build()
