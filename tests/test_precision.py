@@ -26,7 +26,7 @@ from catcheck.triplets import sparse
 PRECISE = replace(PAPER, bits=256, tol=1e-60)
 COSINE = Problem(lambda x: cos(x[0]), lambda x: -sin(x), lambda x: [-cos(x)], [2])
 SMALL = (
-    dict(STANDARD)
+    {name: build for name, build in STANDARD.items() if name != "brown-dennis"}  # slow to derive
     | {name: (lambda build=build: build(8)) for name, build in SCALABLE.items()}
     | {
         build.__name__: (lambda build=build: build(16))

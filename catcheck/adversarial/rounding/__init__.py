@@ -72,9 +72,9 @@ _CUTEST = (
     _sized(cutest.scurly10, 20, 1e-12, slow=False),
     _sized(cutest.arglinb, 200, 1e-5, slow=True),
     _sized(cutest.arglinc, 200, 1e-5, slow=True),
-    _sized(cutest.nonmsqrt, 16, 2e-9, 5000, slow=True),
+    _sized(cutest.nonmsqrt, 25, 2e-8, 5000, slow=True),
     _sized(cutest.scosine, 5000, 1e-5, 0, slow=True),
-    _sized(cutest.scurly10, 1000, 1e-10, slow=True),
+    _sized(cutest.scurly10, 200, 1e-10, slow=True),
 )
 _CONTROLS = {
     "wrong-gradient": Case(small.wrong_gradient, "jac has the wrong sign", expected="genuine"),

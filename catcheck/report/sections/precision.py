@@ -30,8 +30,8 @@ def _blocks(study: Record) -> Iterator[Block]:
     )
     yield Table(HEADER, [_row(case) for case in cases])
     yield Text(
-        "A name that ends in a number is a CUTEst problem on which the authors' own run failed, at "
-        "that size. Below their size, a tighter tolerance brings on the failure. ",
+        "A name that ends in its n is a CUTEst problem on which the authors' own run failed. Where "
+        "n is below theirs, a tighter tolerance brings on the failure. ",
         Code("catcheck report --full"),
         " has larger sizes, with ARGLINB and ARGLINC at the paper's n = 200.",
     )
@@ -79,12 +79,12 @@ def _row(case: Record) -> list[Inline | float | None]:
 def _draw(cases: list[Record], canvas: "matplotlib.figure.Figure") -> None:
     for axes, case in zip(canvas.subplots(1, len(cases), squeeze=False)[0], cases, strict=True):
         found, gradients = case["escalation"], case["gradients"]
-        lines = (f"{found['bits']} bits", "precise", "-o"), ("float64", "float64", "--x")
-        for label, key, style in lines:
+        for key, style in ("precise", "-o"), ("float64", "--x"):
             steps = range(1, len(gradients[key]) + 1)
-            axes.semilogy(steps, gradients[key], style, label=label, markersize=3, linewidth=1)
+            axes.semilogy(steps, gradients[key], style, label=key, markersize=3, linewidth=1)
         axes.axhline(case["tol"], color="grey", linestyle=":", label="tolerance")
         if found["parting_step"]:
             axes.axvline(found["parting_step"], color="grey", linewidth=1, label="the runs part")
-        axes.set(title=case["name"], xlabel="step", ylabel="gradient norm")
-        axes.legend(loc="center left")
+        title = f"{case['name']}, rerun at {found['bits']} bits"
+        axes.set(title=title, xlabel="step", ylabel="gradient norm")
+    canvas.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
