@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import mpmath
 import numpy as np
@@ -12,7 +13,6 @@ from catcheck import InputError, Parameters
 from catcheck.adversarial import slow
 from catcheck.adversarial.slow.chains import unscaled_lipschitz
 from catcheck.adversarial.slow.hermite import QUINTIC
-from catcheck.adversarial.slow.search import promise
 from catcheck.adversarial.slow.twist import Twist, cubic_norm
 from catcheck.experiments.trial import trial
 from catcheck.precision import Precision
@@ -183,8 +183,10 @@ def test_successes_and_failures_alternate_for_other_parameters_too():
     assert list(t.run.trace.columns["rho_hat"][:40] >= 0.2) == [True, False] * 20
 
 
-def test_the_search_scores_a_shape_by_what_cat_does_on_it():
-    assert promise(slow.RECORD, 2001) > promise(slow.Shape(), 2001) > 200
+def test_every_corner_of_the_shape_ranges_holds_cat():
+    for corner in product(*slow.SHAPE_RANGES.values()):
+        shape = slow.Shape(**dict(zip(slow.SHAPE_RANGES, corner, strict=True)))
+        assert steps(slow.alternating_valley(0.01, 7, shape), 0.01) == 7
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
+from scipy.optimize import minimize
 
 from catcheck.adversarial.slow.valley import PLAIN, SHAPE_RANGES, Shape, alternating_valley
 from catcheck.precision import Array
@@ -14,7 +14,7 @@ from catcheck.solver.settings import Settings
 
 EPS = 0.01  # the valleys scale with eps, so one value serves for all
 PROBE_STEPS = 11
-# A longer fade always helps a little, at the price of a K that float64 eigensolvers cannot take.
+# Not the fade, for which the longest is always best.
 SEARCHED = ("slope", "idle_slope", "idle_length", "saddle", "margin")
 
 
@@ -35,18 +35,21 @@ def promise(shape: Shape, steps: int) -> float:
 
 def search(steps: int, evaluations: int, start: Shape = PLAIN) -> Shape:
     """Nelder-Mead from `start`, in the unit cube of the ranges. It uses no random numbers."""
-    first: Any = np.array([_to_unit(name, getattr(start, name)) for name in SEARCHED])
+    first = np.array([_to_unit(name, getattr(start, name)) for name in SEARCHED])
 
     def shape(point: Array) -> Shape:
         return replace(start, **{n: _from_unit(n, u) for n, u in zip(SEARCHED, point, strict=True)})
 
+    def loss(point: Array, /, *_: Any, **__: Any) -> float:
+        return -promise(shape(point), steps)
+
     simplex = [first, *(first + np.diag(np.where(first < 0.5, 0.4, -0.4)))]
     options: Any = {"maxfev": evaluations, "initial_simplex": np.array(simplex)}
     found = minimize(
-        lambda point: -promise(shape(point), steps),
+        loss,
         first,
         method="Nelder-Mead",
-        bounds=Bounds(0, 1),
+        bounds=[(0.0, 1.0)] * first.size,
         options=options,
     )
     return shape(found.x)

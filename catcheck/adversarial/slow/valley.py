@@ -29,7 +29,7 @@ SHAPE_RANGES: Mapping[str, tuple[float, float]] = MappingProxyType(
         "idle_length": (1.0, 15.0),
         "saddle": (0.0, 1.0),
         "margin": (1e-6, 0.1),
-        "fade": (5.0, 100.0),
+        "fade": (5.0, FADE),
     }
 )
 

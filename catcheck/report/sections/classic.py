@@ -47,7 +47,9 @@ def _rates(study: Record) -> Iterator[Block]:
         "Each number is the fitted p in steps ∝ (1/ε)^p, over the "
         f"{families[0]['fitted']} smallest tolerances; a dash means not run. Near 0, the method "
         "has escaped from the trap. Where L grows with 1/ε the bound grows with it, so an "
-        "exponent above 1.5 there does not contradict Theorem 1."
+        "exponent above 1.5 there does not contradict Theorem 1. The examples of Cartis, Gould and "
+        "Toint are cut to a finite length here, and their knots are joined by pieces of degree 7 "
+        "rather than 5, so that rounding cannot throw a method off them."
     )
     caption = "Steps against 1/ε, with Theorem 1's bound for CAT from the certified L and gap."
     yield Figure("rates", caption, partial(_draw_rates, study), (9.0, 8.4))

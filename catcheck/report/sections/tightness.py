@@ -41,8 +41,8 @@ def _record(study: Record) -> Iterator[Block]:
     yield Text(
         "Score a run by steps/(gap √L ε^−1.5). On long runs Theorem 1 caps this at "
         f"{number(paper)}. The slowest function found scores {ratio:.1f} over "
-        f"{number(study['steps'])} steps, so no proof can lower that constant by more than a "
-        f"factor of {paper / ratio:.0f}.{sharper}"
+        f"{number(study['steps'])} steps, so no proof can lower that constant by more than "
+        f"about {paper / ratio:.0f} times.{sharper}"
     )
     yield Text(
         f"The function is bounded below, its L = {study['lipschitz']:.4f} is certified over the "
@@ -112,8 +112,8 @@ def _losses(study: Record, tally: Record) -> Iterator[Block]:
     yield Text(
         "The proof lets every successful step be as short as d̲ and as cheap as ρ̂ = β allows. "
         "But a step that short leaves the gradient large only if its multiplier is large, and then "
-        "it lowers f by far more. Below, 1 is equality. A dash means that the left side was never "
-        "positive."
+        "it lowers f by far more. The next table gives the left side over the right, so 1 is "
+        "equality; a dash means that the left side was never positive."
     )
     yield Table(
         ["Claim", "Inequality", "Closest on the record run", "Closest on any run here"],
