@@ -12,7 +12,6 @@ from catcheck.evaluation import Evaluator
 from catcheck.precision import Array, Real
 from catcheck.trace import Trace
 
-
 BLOCK = 10_000  # entries of x, over the steps that are worked on together
 
 
