@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, settings
 from catcheck.campaign.runner import Campaign
 from catcheck.cli.output import progress
 from catcheck.experiments.study import Effort
-from catcheck.experiments.suite import jobs_of, run_suite, studies
+from catcheck.experiments.suite import STUDIES, jobs_of, run_suite
 from catcheck.report.main import write_report
 from catcheck.report.summary import verdict
 
@@ -35,7 +35,7 @@ def shared():
 def _suite(pytestconfig):
     """CATCHECK_STUDIES=faults,generated runs only those studies."""
     wanted = os.environ.get("CATCHECK_STUDIES", "").split(",")
-    chosen = {name: study for name, study in studies().items() if name in wanted or wanted == [""]}
+    chosen = {name: study for name, study in STUDIES.items() if name in wanted or wanted == [""]}
     capture = pytestconfig.pluginmanager.getplugin("capturemanager")
     total = len(jobs_of(chosen, Effort.QUICK))
     with capture.global_and_fixture_disabled():

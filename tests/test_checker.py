@@ -98,6 +98,18 @@ def test_a_missing_column_leaves_claims_undecided_and_is_named(trace):
     assert found.claims["subproblem-residual"].missing == ("residual",)
 
 
+@pytest.mark.parametrize("absent", COLUMNS)
+def test_no_missing_column_raises_a_false_alarm(trace, absent):
+    columns = {name: v for name, v in trace.columns.items() if name != absent}
+    assert audit(Trace(columns, trace.blank)).ok
+
+
+def test_a_wild_rejected_trial_does_not_blur_the_observed_gap():
+    trace = run(STANDARD["box-3d"](), PAPER).trace
+    assert max(step.f_trial for step in trace) > 1e15
+    assert audit(trace).gap.value == pytest.approx(trace[0].f - trace[-1].f_trial, rel=1e-9)
+
+
 def test_a_log_that_decides_nothing_is_not_ok(trace):
     found = audit(Trace({"model": trace.columns["model"]}))
     assert not found.ok and not found.decided and not found.violations

@@ -6,7 +6,7 @@ from pathlib import Path
 from catcheck.cli.campaigns import add_campaign, campaign_from
 from catcheck.cli.output import Exit, emit_json, progress, say
 from catcheck.experiments.study import Effort
-from catcheck.experiments.suite import jobs_of, run_suite, studies
+from catcheck.experiments.suite import STUDIES, jobs_of, run_suite
 from catcheck.report.main import write_report
 from catcheck.report.summary import findings, verdict
 
@@ -28,8 +28,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> Exit:
     effort = Effort.FULL if arguments.full else Effort.DEFAULT
     campaign = campaign_from(arguments, arguments.out)
-    with progress("report", len(jobs_of(studies(), effort))) as advance:
-        results = run_suite(studies(), effort, campaign, advance)
+    with progress("report", len(jobs_of(STUDIES, effort))) as advance:
+        results = run_suite(STUDIES, effort, campaign, advance)
     page = write_report(results, arguments.out)
     if arguments.json:
         emit_json(results | {"report": str(page)})

@@ -3,13 +3,13 @@
 import platform
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from importlib import import_module
 from importlib.metadata import version
-from importlib.util import find_spec
+from types import MappingProxyType
 
 import catcheck
 from catcheck.campaign.jobs import Job, Outcome, Record
 from catcheck.campaign.runner import Campaign
+from catcheck.experiments import classic, faults, generated, ledger, precision, standard, tightness
 from catcheck.experiments.study import Effort, Study
 from catcheck.experiments.tally import merge, undecided_share
 from catcheck.invariants.verdicts import Verdict
@@ -17,14 +17,26 @@ from catcheck.records import plain
 from catcheck.solver.settings import Settings
 
 RESULTS_FORMAT = 1
-# In order of their longest jobs, which should start first.
-NAMES = ("ledger", "precision", "tightness", "classic", "generated", "faults", "standard")
+# Studies with long jobs come first, so that no core is left idle at the end.
+STUDIES: Mapping[str, Study] = MappingProxyType(
+    {
+        "ledger": ledger.STUDY,
+        "tightness": tightness.STUDY,
+        "classic": classic.STUDY,
+        "precision": precision.STUDY,
+        "generated": generated.STUDY,
+        "faults": faults.STUDY,
+        "standard": standard.STUDY,
+    }
+)
+# Lists in the studies' summaries that must be empty.
+_COMPLAINTS = (
+    ("ledger", "unexpected", "{} has an unexpected status in the ledger"),
+    ("precision", "unexpected", "the rerun of {} had an unexpected outcome"),
+    ("faults", "missed", "the fault {} was not caught"),
+    ("faults", "unbroken", "no fault violates {}"),
+)
 LIBRARIES = ("numpy", "scipy", "sympy", "mpmath", "hypothesis", "z3-solver")
-
-
-def studies() -> dict[str, Study]:
-    modules = {name: f"catcheck.experiments.{name}" for name in NAMES}
-    return {name: import_module(m).STUDY for name, m in modules.items() if find_spec(m)}
 
 
 def jobs_of(chosen: Mapping[str, Study], effort: Effort) -> list[Job]:
@@ -64,12 +76,14 @@ def run_suite(
     seeds = {"solver": Settings().seed, "generated": results.get("generated", {}).get("seeds", [])}
     if "tightness" in results and "ledger" in results:
         results["tightness"]["proved_constant"] = results["ledger"]["proved_constant"]
-    faults = list(objections(results))
-    return dict(plain({"ok": not faults, "objections": faults, **results, "seeds": seeds}))
+    against = list(objections(results))
+    return dict(plain({"ok": not against, "objections": against, **results, "seeds": seeds}))
 
 
 def objections(results: Record) -> Iterator[str]:
     """Every reason not to call these results a pass."""
+    if not results["steps_checked"]:
+        yield "no step was checked"
     if results["violations"]:
         yield f"{results['violations']:,} checks were violated"
     for name in results["failed_jobs"]:
@@ -77,14 +91,10 @@ def objections(results: Record) -> Iterator[str]:
     for name, claim in results["tally"]["claims"].items():
         if not claim["counts"][Verdict.HOLDS.label]:
             yield f"{name} never held, so it was not tested"
-    if ledger := results.get("ledger"):
-        yield from (
-            f"{name} has an unexpected status in the ledger" for name in ledger["unexpected"]
-        )
-    if faults := results.get("faults"):
-        yield from (f"the fault {name} was not caught" for name in faults["missed"])
-        yield from (f"no fault violates {name}" for name in faults["unbroken"])
-        yield from (f"correct CAT violates {name}" for name in faults["control"]["violated"])
+    for study, key, complaint in _COMPLAINTS:
+        yield from map(complaint.format, results.get(study, {}).get(key, []))
+    for name in results["faults"]["control"]["violated"] if "faults" in results else []:
+        yield f"correct CAT violates {name}"
 
 
 def _versions() -> Record:

@@ -5,7 +5,7 @@ from sympy import Symbol
 
 from catcheck.invariants.assumption import Case
 from catcheck.invariants.balls import Ball
-from catcheck.invariants.verdicts import Checks, check, check_cases
+from catcheck.invariants.verdicts import Checks, Verdict, check, check_cases
 from catcheck.theory import statements as paper
 from catcheck.theory import symbols as s
 
@@ -53,8 +53,10 @@ def subproblem_decrease(case: Case) -> list[Checks]:
 
 
 def ratio(case: Case) -> list[Checks]:
-    # An empty cell was filled in from (4) itself, so agreeing with (4) is no pass.
-    return [check(paper.RATIO, case.logged).doubted(case.evidence.trace.is_blank("rho_hat"))]
+    # An empty cell was filled in by the checker, so it can neither pass nor fail.
+    checks, blank = check(paper.RATIO, case.logged), case.evidence.trace.is_blank("rho_hat")
+    applies = checks.verdicts != Verdict.NOT_APPLICABLE
+    return [checks.overruled(blank & applies, Verdict.UNDECIDED)]
 
 
 def acceptance_rule(case: Case) -> list[Checks]:

@@ -1,32 +1,58 @@
 """The main report: the verdict, then a section for each study."""
 
-from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 
 from catcheck.campaign.jobs import Record
-from catcheck.report.blocks import Bullets, Page
+from catcheck.report.blocks import Block, Bullets, Code, Folded, Link, Page, Text
 from catcheck.report.folder import write_folder
+from catcheck.report.sections import (
+    bounds,
+    claims,
+    classic,
+    faults,
+    generated,
+    ledger,
+    method,
+    one_run,
+    precision,
+    tightness,
+)  # fmt: skip
 from catcheck.report.summary import findings, verdict
 
-# Each section, after the study that it needs.
+# Each section, after the part of the results that it needs.
 SECTIONS = (
-    ("ledger", "ledger"),
-    ("standard", "bounds"),
-    ("classic", "classic"),
-    ("tightness", "tightness"),
-    ("tally", "claims"),
-    ("standard", "one_run"),
-    ("faults", "faults"),
-    ("generated", "generated"),
-    ("precision", "precision"),
-    ("versions", "method"),
+    ("ledger", ledger.section),
+    ("standard", bounds.section),
+    ("classic", classic.section),
+    ("tightness", tightness.section),
+    ("tally", claims.section),
+    ("standard", one_run.section),
+    ("faults", faults.section),
+    ("generated", generated.section),
+    ("precision", precision.section),
+    ("versions", method.section),
 )
 
 
 def write_report(results: Record, folder: Path) -> Path:
-    names = [f"catcheck.report.sections.{name}" for study, name in SECTIONS if study in results]
-    sections = [import_module(name).section(results) for name in names if find_spec(name)]
-    opening = [Bullets(list(findings(results)))]
+    opening: list[Block] = [
+        Text(
+            "catcheck runs the CAT trust-region method of Hamad and Hinder (",
+            Link("arXiv:2412.02079", "https://arxiv.org/abs/2412.02079"),
+            "), and tests each of the paper's claims at each step.",
+        ),
+        Bullets([*findings(results), _benchmark(folder)]),
+    ]
+    for name, error in results["failed_jobs"].items():
+        opening.append(Folded(f"Why the job {name} failed", list(map(Text, error.splitlines()))))
+    sections = [section(results) for part, section in SECTIONS if part in results]
     page = Page("The theory of CAT, on trial", verdict(results), opening, sections)
     return write_folder(page, results, folder)
+
+
+def _benchmark(folder: Path) -> Text:
+    what = "The paper's CUTEst experiment and the solver's speed have a report of their own"
+    if not (folder / "bench" / "index.html").is_file():
+        return Text(f"{what}, which ", Code("catcheck bench"), " writes.")
+    pages = Link("HTML", "bench/index.html"), " or ", Link("Markdown", "bench/README.md")
+    return Text(f"{what}: ", *pages, ".")

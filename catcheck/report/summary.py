@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from catcheck.campaign.jobs import Record
-from catcheck.report.blocks import Text, Toned
+from catcheck.report.blocks import Text, Toned, number
 
 
 def verdict(results: Record) -> Toned:
@@ -11,17 +11,53 @@ def verdict(results: Record) -> Toned:
     if not results["ok"]:
         return Toned(f"Not a pass, after {scale}: {'; '.join(results['objections'])}.", "bad")
     return Toned(
-        f"CAT's theory held: no claim was violated in {scale}, once the errata below are repaired. "
-        f"Rounding left {results['undecided_share']:.2%} of the checks undecided.",
+        f"CAT's theory holds on this evidence. With the paper's slips repaired, no claim was "
+        f"violated in {scale}; rounding left {results['undecided_share']:.2%} of the checks "
+        "undecided.",
         "good",
     )
 
 
 def findings(results: Record) -> Iterator[Text]:
-    if faults := results.get("faults"):
-        count, claims = len(faults["faults"]), len(faults["claims"])
-        yield Text(
-            f"The checks can fail: they caught {count - len(faults['missed'])} of {count} seeded "
-            f"faults, and {claims - len(faults['unbroken'])} of the {claims} claims were violated "
-            f"by at least one."
-        )
+    """One for each study that has a headline."""
+    for study, finding in _FINDINGS.items():
+        if study in results:
+            yield Text(finding(results[study]))
+
+
+def _ledger(study: Record) -> str:
+    counts = study["counts"]
+    return (
+        f"Of {sum(counts.values())} statements, {counts['proved']} are proved by machine, "
+        f"{counts['tested']} only tested and {counts['open']} open. {counts['refuted']} are false "
+        "as printed, and each of those has a witness and a repair."
+    )
+
+
+def _tightness(study: Record) -> str:
+    text = (
+        f"The paper's leading constant is {number(study['paper_constant'])}. The slowest function "
+        f"found needs {number(study['ratio'], 4)} in its place, over {study['steps']:,} steps"
+    )
+    if study.get("proved_constant", study["paper_constant"]) < study["paper_constant"]:
+        text += f", and {number(study['proved_constant'], 4)} is proved to be enough"
+    return text + "."
+
+
+def _faults(study: Record) -> str:
+    count, claims = len(study["faults"]), len(study["claims"])
+    return (
+        f"The checks can fail: they caught {count - len(study['missed'])} of {count} seeded "
+        f"faults, which together violated {claims - len(study['unbroken'])} of the {claims} claims."
+    )
+
+
+def _precision(study: Record) -> str:
+    outcomes = [(case["escalation"] or {}).get("outcome") for case in study["cases"]]
+    return (
+        f"Of {len(outcomes)} cases built to fail in float64, reruns in high precision traced "
+        f"{outcomes.count('rounding')} to rounding and found {outcomes.count('genuine')} genuine."
+    )
+
+
+_FINDINGS = {"ledger": _ledger, "tightness": _tightness, "faults": _faults, "precision": _precision}
