@@ -29,7 +29,7 @@ def _given(text: str) -> Constant:
     value = math.inf if text.strip().lower() == "inf" else exact_number(text)
     if not (0 <= value <= 1e308 or value == math.inf):
         raise argparse.ArgumentTypeError(f"must be from 0 to 1e308, or inf, not {text:.40}")
-    return Constant(value, "given")
+    return Constant(float(value), "given")
 
 
 def check_outputs(source: Path | None, *outputs: Path | None) -> None:

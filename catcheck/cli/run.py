@@ -99,9 +99,13 @@ def _settings(base: Settings, arguments: argparse.Namespace) -> Settings:
     given = {name: getattr(arguments, name) for name in _SETTINGS}
     given = {name: value for name, value in given.items() if value is not None}
     for name, value in given.items():
-        extreme = isinstance(value, Fraction) and value and not 1e-308 < abs(value) < 1e308
-        if extreme and given.get("bits") is None:
+        if not isinstance(value, Fraction):
+            continue
+        in_range = value == 0 or 1e-308 < abs(value) < 1e308
+        if not in_range and "bits" not in given:
             raise InputError(f"{name} is outside the range of float64; add --bits")
+        if in_range and (value <= 0 or "bits" not in given):
+            given[name] = float(value)
     if not 0 <= arguments.escalate_budget < 1e9:
         raise InputError("--escalate-budget must be from 0 to 1e9 seconds")
     return replace(base, params=parameters_from(arguments, base.params), **given)

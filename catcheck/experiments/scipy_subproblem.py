@@ -20,7 +20,7 @@ from catcheck.testing.subproblems import SubproblemExample, judged
 
 SETTINGS: dict[str, dict[str, Any]] = {
     "defaults": {},
-    "tight": {"k_easy": 1e-6, "k_hard": 1e-6, "maxiter": 1000, "margin": 1e-5},
+    "tight": {"k_easy": 1e-6, "k_hard": 1e-12, "maxiter": 1000, "margin": 1e-5},
 }
 
 

@@ -12,7 +12,6 @@ from catcheck.storage.text import at
 
 MAX_CELL = 25_000  # characters: more than 65,536 bits need
 
-_TIDY = str.maketrans({"−": "-", "–": "-", "\u00a0": None, " ": None, "\t": None, "'": None})
 _PLAIN = re.compile(r"[-+.e0-9\n]*")
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+))(?:[edqf]([-+]?\d{1,7})|([-+]\d{3}))?", re.A)
 _BLANK = frozenset(["", "na", "n/a", "#n/a", "null", "none", "nothing", "missing", "-", "—"])
@@ -47,9 +46,9 @@ def spelled_plainly(
 ) -> list[str]:
     """Each cell as Python spells it, with its digits unchanged; a blank is ""."""
     text = "\n".join(cells)
-    if text.count("\n") >= len(cells):
+    if text.count("\n") >= len(cells) or not _PLAIN.fullmatch(text):
         text = "\n".join(cell.strip().replace("\n", "?") for cell in cells)
-    text = mark.unify(text.lower().translate(_TIDY), name, rows)
+    text = mark.unify(text.lower().replace("−", "-").replace("–", "-"), name, rows)
     tidy = text.split("\n")
     if _PLAIN.fullmatch(text) and max(map(len, tidy)) < 40 and not re.search(r"e[-+]?\d{8}", text):
         try:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from catcheck.storage.printing import digits_of
 from catcheck.storage.tables import Row, Table
 from catcheck.storage.text import at
 
-BATCH = 2_000_000  # characters
+BATCH = 500_000  # characters
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Columns:
 
 def gather(table: Table, precision: Precision) -> Columns:
     mark = DecimalMark()
-    parts: dict[tuple[str, str], list[Array]] = defaultdict(list)
+    parts: dict[tuple[str, str], _Growing] = defaultdict(_Growing)
     vectors: dict[str, list[Array]] = {name: [] for name in VECTORS if name in table.names}
     numbered: list[Array] = [np.zeros(0, dtype=int)]
     for batch in _batches(table.rows):
@@ -41,14 +42,33 @@ def gather(table: Table, precision: Precision) -> Columns:
                 vectors[name] += [_vector(*pair, name, precision) for pair in pairs]
                 continue
             for kind, part in _column(cells, name, rows, mark, precision).items():
-                parts[kind, name].append(part)
+                parts[kind, name].extend(part)
 
     def joined(kind: str) -> dict[str, Array]:
-        names = [name for name in table.names if (kind, name) in parts]
-        return {name: np.concatenate(parts.pop((kind, name))) for name in names}
+        return {name: parts[kind, name].array() for name in table.names if (kind, name) in parts}
 
     values, blank, digits = map(joined, ("values", "blank", "digits"))
     return Columns(np.concatenate(numbered), values, blank, digits, vectors)
+
+
+class _Growing:
+    """An array that grows in place. Joining pieces would leave the heap full of their holes."""
+
+    def __init__(self) -> None:
+        self.bytes, self.objects = bytearray(), list[Any]()
+        self.dtype: np.dtype[Any] = np.dtype(object)
+
+    def extend(self, part: Array) -> None:
+        self.dtype = part.dtype
+        if part.dtype == object:
+            self.objects += part.tolist()
+        else:
+            self.bytes += part.tobytes()
+
+    def array(self) -> Array:
+        if self.dtype == object:
+            return np.array(self.objects, dtype=object)
+        return np.frombuffer(self.bytes, self.dtype)
 
 
 def _batches(rows: Iterator[Row]) -> Iterator[list[Row]]:

@@ -77,7 +77,9 @@ def _format(values: Array, digits: Array) -> _Format:
         or (digits["count"][telling] > 3).any()
         or np.unique(values[telling & (longest | lowest)]).size > 1
     )
-    return _Format(most, finest, bool(longest.sum() > lowest.sum()), bool(evident))
+    # Past 15 digits a fixed format also runs out of them, in its largest cells.
+    floating = longest.sum() > lowest.sum() if most <= 15 else finest <= -15
+    return _Format(most, finest, bool(floating), bool(evident))
 
 
 def print_errors(

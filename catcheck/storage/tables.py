@@ -16,7 +16,7 @@ from catcheck.storage.text import Lines, at
 
 HEADER_WITHIN = 200  # lines
 _DELIMITERS = (",", ";", "\t", "|", " ")
-_ENTRY = re.compile(r'"?#\s*([\w-]+):\s*([^\s;\t"]*?)[",;\s]*')
+_ENTRY = re.compile(r'"?# *([\w-]+): *([\w./+-]+(?:,\d+)?)[",;\s]*')
 _BARE_NONFINITE = re.compile(r"(:\s*)([-+]?(?:nan|inf(?:inity)?))(?=\s*[,}])", re.IGNORECASE)
 
 
@@ -86,7 +86,8 @@ def _delimited(top: list[tuple[int, str]], rest: Lines) -> Table:
     start = max(range(len(top)), key=lambda i: _known(top[i][1], _best_delimiter(top[i][1])))
     (row, line), lines = top[start], chain(top[start + 1 :], rest)
     delimiter = _best_delimiter(line)
-    entries = {m[1]: m[2] for _, text in top[:start] if (m := _ENTRY.fullmatch(text[:10_000]))}
+    matches = (_ENTRY.fullmatch(text[:10_000].lower()) for _, text in top[:start])
+    entries = {match[1]: match[2] for match in matches if match}
     header = entries if MARKER in entries else {}
     titles = _cells(row, line.lstrip("#"), lines, delimiter)
     found = _positions(row, titles, OWN_NAMES if header else LOG_NAMES)

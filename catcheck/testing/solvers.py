@@ -20,6 +20,7 @@ from catcheck.problem import Problem
 from catcheck.testing.search import Coverage, calling, parameter_strategy, search
 from catcheck.trace import COLUMNS, Step, Trace
 
+MOST_VARIABLES = 50  # of a named problem that is tried by default, as Hessians are passed dense
 REDUCTION = 1e-6  # the tolerance over the first gradient norm
 Solver = Callable[[Problem, float, Parameters], Iterable[Any]]
 
@@ -60,7 +61,7 @@ def check_solver(
     max_steps: int = 200,
     seed: int = 0,
 ) -> Coverage:
-    """Run `solver(problem, tol, params)` on generated functions, then on the named ones (all).
+    """Run `solver(problem, tol, params)` on generated functions, then on small named ones.
 
     It yields a row of the step log for each iteration: a dict or an object with the columns.
     If the rows also hold `x` and `d`, their numbers are checked against the function.
@@ -75,7 +76,7 @@ def check_solver(
         trace = _trace(rows, example)
         reached = trace.columns.get("trial_grad_norm", np.zeros(0)) <= tol
         coverage.unfinished += bool(tol and not reached.any())
-        found = audits(trace, [(None, None), certified(trace)])
+        found = audits(trace, [certified(trace), (None, None)])
         return next((audit for audit in found if not audit.ok), found[0])
 
     generated = st.builds(RunExample, functions(), parameter_strategy(params))
@@ -84,7 +85,9 @@ def check_solver(
 
 
 def adversaries(names: Sequence[str] | None) -> Sequence[str]:
-    return list(catalogue()) if names is None else names
+    if names is not None:
+        return names
+    return [name for name, build in catalogue().items() if len(build().x0) <= MOST_VARIABLES]
 
 
 def fixed_parameters(params: Any) -> Parameters:

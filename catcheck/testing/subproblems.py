@@ -59,7 +59,7 @@ def check_subproblem_solver(
     seed: int = 0,
 ) -> Coverage:
     """Run `solver(g, H, radius, eps, params)` on generated subproblems of the `kinds` (all),
-    then on those that CAT meets on the named problems (all).
+    then on those that CAT meets on small named problems.
 
     It returns `(d, delta)`; or `d` alone, which is given the multiplier that suits it best; or
     None, to decline. Raises `Counterexample` with the simplest input found that breaks (6).

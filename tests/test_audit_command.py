@@ -1,0 +1,84 @@
+"""`catcheck audit`, and its exit statuses."""
+
+import json
+
+import pytest
+from logs import NAMES, rows_of, text_of
+
+import catcheck
+from catcheck.cli.main import main
+from catcheck.experiments.log_memory import measure
+from catcheck.problems.standard import STANDARD
+from catcheck.solver.run import run
+from catcheck.solver.settings import Settings
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "log.csv"
+
+
+@pytest.fixture
+def audit(capsys, path):
+    def audit(content, *words):
+        if content is not None:
+            path.write_text(content)
+        status = main(["audit", str(path), *words, "--json"])
+        return status, json.loads(capsys.readouterr().out)
+
+    return audit
+
+
+def test_the_logs_of_an_independent_implementation(audit, shared):
+    status, out = audit((shared / "traces" / "rosenbrock.csv").read_text())
+    assert (status, out["ok"], out["violations"]) == (0, True, [])
+    status, out = audit((shared / "traces" / "rosenbrock-conference-radius.csv").read_text())
+    first = out["violations"][0]
+    assert (status, out["ok"], first["claim"], first["step"]) == (1, False, "radius-rule", 1)
+
+
+def test_parameters_come_from_the_file_or_the_option(audit, path):
+    trace = run(STANDARD["beale"](), Settings(params=catcheck.Parameters(omega2=9))).trace
+    catcheck.save_trace(trace, path)
+    assert audit(None)[0] == 0 and audit(None, "--param", "omega2=16")[0] == 1
+    foreign = text_of([{name: getattr(step, name) for name in NAMES} for step in trace])
+    assert audit(foreign)[0] == 1 and audit(foreign, "--param", "omega2=9")[0] == 0
+
+
+def test_given_constants_are_checked(audit):
+    assert audit(text_of(rows_of()), "--lipschitz", "1e4", "--gap", "24.2")[0] == 0
+    status, out = audit(None, "--gap", "1")
+    assert status == 1 and {v["claim"] for v in out["violations"]} == {"assumption-1"}
+
+
+def test_missing_columns_are_listed_with_the_claims_that_need_them(audit, path, capsys):
+    status, out = audit(text_of(rows_of(), names=("radius", "step_norm", "delta")))
+    missing = {entry["claim"]: entry["missing"] for entry in out["undecided"]}
+    assert status == 0 and missing["subproblem-decrease"] == ["model"]
+    assert "subproblem-radius" not in missing
+    main(["audit", str(path)])
+    assert "Undecided: subproblem-decrease. To decide, log model." in capsys.readouterr().out
+
+
+def test_a_log_that_decides_nothing_is_no_pass(audit):
+    status, out = audit(text_of(rows_of(), names=("k", "f")))
+    assert (status, out["ok"]) == (3, False)
+
+
+def test_what_the_reader_assumed_is_said(audit):
+    rows = [row | {"k": row["k"] - 1, "raduis": 1} for row in rows_of()]
+    notes = " ".join(audit(text_of(rows, names=(*NAMES, "raduis")))[1]["notes"])
+    assert "counts k from 0" in notes and "Ignored columns: raduis" in notes
+
+
+def test_bad_input_exits_2_and_spares_the_log(audit, path):
+    assert "cannot read" in audit(None)[1]["error"]
+    status, out = audit("k,f\n1,one\n")
+    assert status == 2 and "log.csv: row 2, column f" in out["error"]
+    assert audit(text_of(rows_of()), "--html", str(path))[0] == 2
+    assert path.read_text() == text_of(rows_of())
+
+
+def test_the_log_of_the_memory_benchmark_is_a_correct_one():
+    found = measure(500)
+    assert found["ok"] and found["rows"] == 500 and found["peak_mb"] > 0

@@ -1,0 +1,54 @@
+"""The examples on the pages about users' functions, logs and solvers run as printed."""
+
+import re
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from logs import rows_of
+
+import catcheck
+from catcheck.cli.main import main
+
+DOCS = Path(__file__).parent.parent / "docs"
+
+
+def examples(page, *languages):
+    text = (DOCS / page).read_text(encoding="utf-8")
+    return re.findall(rf"```({'|'.join(languages)})\n(.*?)```", text, re.DOTALL)
+
+
+@pytest.mark.parametrize("page", ["own-function.md", "own-log.md", "own-solver.md"])
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert examples(page, "sh", "python")
+    for language, code in examples(page, "sh", "python"):
+        if language == "sh":
+            assert all(main(shlex.split(line)[1:]) == 0 for line in code.splitlines())
+            continue
+        exec(code, names := {})
+        for name in filter(lambda name: name.startswith("test_"), names):
+            names[name]()
+
+
+def test_the_c_lines_write_a_log_that_passes(tmp_path):
+    if not shutil.which("cc"):
+        pytest.skip("there is no C compiler")
+    header, loop = examples("own-log.md", "c")[0][1].split("/* In the loop: */")
+
+    def declared(name, value):
+        kind = "int" if isinstance(value, int) else "double"
+        return f"{kind} {name} = {'NAN' if value is None else value + 0};"
+
+    steps = "".join(
+        f"{{ {' '.join(map(declared, row, row.values()))} {loop} }}" for row in rows_of()
+    )
+    program = f"int main(void) {{ FILE *out = stdout; {header} {steps} }}"
+    (tmp_path / "log.c").write_text("#include <math.h>\n#include <stdio.h>\n" + program)
+    subprocess.run(["cc", "log.c", "-o", "log"], cwd=tmp_path, check=True)
+    (tmp_path / "log.csv").write_bytes(subprocess.check_output([tmp_path / "log"]))
+    audit = catcheck.audit(catcheck.load_trace(tmp_path / "log.csv"))
+    assert audit.ok and audit.steps == len(rows_of())
+    assert not any(result.missing for result in audit.claims.values())
