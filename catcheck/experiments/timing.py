@@ -80,7 +80,7 @@ def _factorisations(problems: Sequence[Problem], repeats: int) -> Record:
 
 def _race(method: str, problems: Sequence[Problem], repeats: int) -> Record:
     """CAT's time over the rival's. A row has no ratio if either gave up."""
-    rows = []
+    rows: list[Record] = []
     for problem in problems:
         ours = _cat(problem, "secular", repeats)
         theirs = _fastest(partial(run_rival, method, problem, maxtime=RIVAL_SECONDS), repeats)
@@ -174,7 +174,8 @@ def _winding_valley() -> Problem:
 
     def hess(v: Array) -> Array:
         sin, cos = math.sin(v[0]), math.cos(v[0])
-        return 2e6 * np.array([[cos * cos + (v[1] - sin) * sin + 1e-10, -cos], [-cos, 1]])
+        along = 2e6 * (cos * cos + (v[1] - sin) * sin) + 2e-4
+        return np.array([[along, -2e6 * cos], [-2e6 * cos, 2e6]])
 
     return Problem(fun, jac, hess, [5000.0, 0.0], "winding-valley")
 

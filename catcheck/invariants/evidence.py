@@ -10,7 +10,7 @@ import numpy as np
 from sympy import Symbol, lambdify
 
 from catcheck.elementary import sqrt
-from catcheck.invariants.balls import Arithmetic, Ball, choose, is_nan, maximum, spread
+from catcheck.invariants.balls import Arithmetic, Ball, choose, is_infinite, is_nan, maximum, spread
 from catcheck.invariants.recompute import recompute
 from catcheck.invariants.scope import Scope, Truth
 from catcheck.parameters import Parameters
@@ -86,7 +86,8 @@ def _constants(params: Parameters, precision: Precision, bits: int) -> Scope:
         values = {v: mpmath.fdiv(*given[v.name].as_integer_ratio()) for v in s.PARAMETERS}
         for symbol, evaluate in _definitions().items():
             values[symbol] = evaluate(*values.values())
-    return Scope({symbol: a.rounded(v) for symbol, v in values.items()}, a, 1, 0)
+    with precision.context():
+        return Scope({symbol: a.rounded(v) for symbol, v in values.items()}, a, 1, 0)
 
 
 @cache
@@ -102,8 +103,12 @@ def _definitions() -> dict[Symbol, Callable[..., Real]]:
 def _column(trace: Trace, name: str, a: Arithmetic) -> Ball:
     if name not in trace.columns:
         return Ball(np.broadcast_to(a.exact(math.nan).value, len(trace)), a.no_error)
-    ball = Ball(trace.columns[name], a.no_error)
-    return ball.widened(trace.print_error[name]) if name in trace.print_error else ball
+    ball, error = Ball(trace.columns[name], a.no_error), trace.print_error.get(name)
+    if error is None:
+        return ball
+    # `widened` copies the errors, which a long log cannot afford.
+    plain = np.shape(error) == ball.value.shape and not error[is_infinite(ball.value)].any()
+    return Ball(ball.value, error) if plain else ball.widened(error)
 
 
 def _print_unit(trace: Trace) -> Real:
@@ -188,8 +193,8 @@ def _sizes_from_log(scope: Scope) -> dict[str, Array]:
     f, g, d, delta = (_known(scope[v].value) for v in (s.f, s.grad_norm, s.step_norm, s.delta))
     g = maximum(g, _known(scope[s.eps].value))
     return {
-        "f_size": np.maximum.accumulate(f),
-        "gradient_size": np.maximum.accumulate(g),
+        **dict.fromkeys(("f_size", "f_trial_size"), np.maximum.accumulate(f)),
+        **dict.fromkeys(("gradient_size", "trial_gradient_size"), np.maximum.accumulate(g)),
         "model_size": g * d + delta * d * d,
         "residual_size": g + delta * d,
     }
@@ -200,13 +205,15 @@ def _known(v: Array) -> Array:
 
 
 def _measured(logged: Scope, sizes: Mapping[str, Array], error: Real) -> Scope:
+    # Each next f but the last is the f of a later step.
+    last = sizes["f_size" if logged.truth(statements.REJECTED).sure[-1] else "f_trial_size"][-1]
     terms: dict[Symbol, Array | int] = {
         s.f: sizes["f_size"],
-        s.f_trial: sizes["f_size"],
-        s.next_f: sizes["f_size"],
+        s.f_trial: sizes["f_trial_size"],
+        s.next_f: np.append(sizes["f_size"][1:], last),
         s.f_1: sizes["f_size"][:1],
         s.grad_norm: sizes["gradient_size"],
-        s.trial_grad_norm: sizes["gradient_size"],
+        s.trial_grad_norm: sizes["trial_gradient_size"],
         s.model: sizes["model_size"],
         s.residual: sizes["residual_size"],
         s.model_grad_norm: sizes["residual_size"],

@@ -50,10 +50,14 @@ def lemma_2ii(case: Case) -> list[Checks]:
 
 
 def lemma_2iii(case: Case) -> list[Checks]:
-    return [case.assuming(_lemma_2iii, case.lipschitz)]
+    def judge(scope: Scope) -> Checks:
+        return _pair(paper.LEMMA_2III, scope, _most_demanding(scope))
+
+    return [case.assuming(judge, case.lipschitz)]
 
 
-def _lemma_2iii(scope: Scope) -> Checks:
+def _most_demanding(scope: Scope) -> Array:
+    """For each j, the k with which Lemma 2(iii) asks for the longest step."""
     j = np.arange(scope.steps)
     growth = j * _floats(scope[_LOG_GROWTH])
     # In logarithms the pair (k, j) asks for min{start[k] + growth[j], floor[k] + shift[j]}.
@@ -72,7 +76,7 @@ def _lemma_2iii(scope: Scope) -> Checks:
         low, high = np.where(crossed, low, np.minimum(m + 1, high)), np.where(crossed, m, high)
     at, before = best_in(first, low), best_in(first, np.maximum(low - 1, first))
     asks = [np.minimum(start[k] + growth, floor[k] + shift) for k in (at, before)]
-    return _pair(paper.LEMMA_2III, scope, np.where(asks[0] >= asks[1], at, before))
+    return np.where(asks[0] >= asks[1], at, before)
 
 
 class _RangeBest:

@@ -35,8 +35,8 @@ class _Step(NamedTuple):
     dH: Array
     terms_x: Array  # |H| |x|
     terms_d: Array  # |H| |d|
-    hidden_f: Any
-    hidden_gradient: Any
+    hidden: Any
+    hidden_trial: Any
 
 
 def recompute(trace: Trace) -> dict[str, Array] | None:
@@ -67,7 +67,7 @@ def _steps(evaluator: Evaluator, xs: Sequence[Array], ds: Sequence[Array]) -> It
         trial, terms_d = _point(evaluator, x + d), abs_H @ abs(d)
         yield _Step(
             x, d, here.f, trial.f, here.g, trial.g, H @ d, transposed @ d, terms_x, terms_d,
-            here.hidden[0] + trial.hidden[0], here.hidden[1] + trial.hidden[1],
+            here.hidden, trial.hidden,
         )  # fmt: skip
 
 
@@ -77,10 +77,11 @@ def _columns(b: _Step, next_x: Sequence[Array], delta: Array, accepted: Array) -
     grad_norm, trial_grad_norm, step_norm = _norms(b.g), _norms(b.g_trial), _norms(b.d)
     expected = np.where((accepted == 1)[:, None], b.x + b.d, b.x)
     # Evaluating at x costs about as much as moving each entry of x by its own rounding.
-    abs_d, abs_g = abs(b.d), abs(b.g)
-    abs_x = abs(b.x) + abs_d
+    # x has sizes of its own, or one wild trial point would blur what is known at x.
+    abs_x, abs_d, abs_g = abs(b.x), abs(b.d), abs(b.g)
     abs_g_trial = np.where((trial_grad_norm < math.inf)[:, None], abs(b.g_trial), 0)
-    slopes = abs_g + abs_g_trial + b.terms_x + b.terms_d
+    slopes, reach, hidden = abs_g + b.terms_x, abs_x + abs_d, b.hidden + b.hidden_trial
+    trial_slopes = slopes + abs_g_trial + b.terms_d
     return {
         "f": b.f,
         "f_trial": b.f_trial,
@@ -93,9 +94,11 @@ def _columns(b: _Step, next_x: Sequence[Array], delta: Array, accepted: Array) -
         # How far x_{k+1} is from where the logged decision puts it; 0 after the last step.
         "drift": _norms(np.array([*next_x, *expected[len(next_x) :]]) - expected),
         # The sizes of the terms behind each number, which set its rounding error.
-        "x_size": _norms(abs_x),
-        "f_size": _dots(slopes, abs_x) + b.hidden_f,
-        "gradient_size": _norms(slopes) + b.hidden_gradient,
+        "x_size": _norms(reach),
+        "f_size": _dots(slopes, abs_x) + b.hidden[:, 0],
+        "f_trial_size": _dots(trial_slopes, reach) + hidden[:, 0],
+        "gradient_size": _norms(slopes) + b.hidden[:, 1],
+        "trial_gradient_size": _norms(trial_slopes) + hidden[:, 1],
         "model_size": _dots(abs_g + b.terms_d, abs_d),
         "residual_size": grad_norm + _norms(b.terms_d) + abs(delta) * step_norm,
     }

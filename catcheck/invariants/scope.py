@@ -17,7 +17,7 @@ from catcheck.theory.symbols import PARAMETERS
 
 # The value of an expression, by the expression and the very balls that its symbols stood for.
 Memo: TypeAlias = dict[tuple[Expr | Ball, ...], Ball]
-MEMO_SIZE = 4_000_000  # numbers; a longer run forgets, and recomputes
+MEMO_SIZE = 1_000_000  # numbers; a longer run forgets, and recomputes
 
 _CONSTANTS = frozenset((*PARAMETERS, *DEFINITIONS))
 
