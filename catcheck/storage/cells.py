@@ -3,10 +3,11 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from catcheck.errors import InputError
 from catcheck.precision import Array, Precision
 from catcheck.storage.text import at
 
@@ -14,6 +15,8 @@ MAX_CELL = 25_000  # characters: more than 65,536 bits need
 
 _PLAIN = re.compile(r"[-+.e0-9\n]*")
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+))(?:[edqf]([-+]?\d{1,7})|([-+]\d{3}))?", re.A)
+_DOUBTFUL = {mark: re.compile(rf"\n([-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}})\n") for mark in ",."}
+_GROUPED = re.compile(r"^([-+]?\d{1,3}([,.])\d{3}(?:\2\d{3})*)(?!\2)[,.]", re.MULTILINE)
 _BLANK = frozenset(["", "na", "n/a", "#n/a", "null", "none", "nothing", "missing", "-", "—"])
 _NAN = re.compile(r"[-+]?([qs]?nan(\(\w*\)|32)?|1\.#(qnan|snan|ind)0*)")
 _INFINITY = re.compile(r"([-+]?)(inf(inity|32)?|∞|1\.#inf0*)")
@@ -26,19 +29,24 @@ _TRUTH = (
 
 @dataclass
 class DecimalMark:
-    """A file with both marks may mean 1,234 either way, so one must serve throughout."""
+    """In a file with one mark, it is the decimal one. With both, 1,234 can mean either."""
 
-    seen: str | None = None
+    seen: set[str] = field(default_factory=set)
+    doubtful: dict[str, InputError] = field(default_factory=dict)  # the first such cell, by mark
 
     def unify(self, text: str, name: str, rows: Sequence[int]) -> str:
-        for place, mark in sorted((text.find(mark), mark) for mark in ".,"):
-            if place >= 0 and (self.seen or mark) != mark:
-                i = text.count("\n", 0, place)
-                cell = text.split("\n")[i]
-                fault = f"{cell!r:.40} has '{mark}' where the file's decimal mark is '{self.seen}'"
-                raise at(rows[i], name, f"{fault}; use one mark, and no thousands separators")
-            self.seen = mark if place >= 0 else self.seen
-        return text.replace(",", ".")
+        for mark in (mark for mark in ",." if mark in text):
+            self.seen.add(mark)
+            if mark not in self.doubtful and (match := _DOUBTFUL[mark].search(f"\n{text}\n")):
+                fault = f"{match[1]} is ambiguous, as the file has both ',' and '.' in numbers"
+                advice = "use one decimal mark, and no thousands separators"
+                row = rows[text.count("\n", 0, match.start())]
+                self.doubtful[mark] = at(row, name, f"{fault}; {advice}")
+        if len(self.seen) == 2 and self.doubtful:
+            raise self.doubtful[min(self.doubtful)]
+        if "," not in text:
+            return text
+        return _GROUPED.sub(lambda m: m[1].replace(m[2], "") + ".", text).replace(",", ".")
 
 
 def spelled_plainly(

@@ -94,7 +94,8 @@ def _first_k(read: Columns, allowed: tuple[int, ...] | None) -> int:
         return 1
     k = read.values["k"]
     if not (k[0] in allowed if allowed else 1 <= k[0] < 2**53 and k[0] % 1 == 0):
-        raise at(read.rows[0], "k", f"the log starts at {k[0]:g}; it needs every step from k = 1")
+        fault = "k is blank" if read.blank["k"][0] else f"the log starts at {k[0]:g}"
+        raise at(read.rows[0], "k", f"{fault}; the audit needs every step from k = 1")
     for i in np.flatnonzero(np.diff(k) != 1)[:1] + 1:
         found = "a blank" if read.blank["k"][i] else f"{k[i]:.15g}"
         fault = f"{found} follows {k[i - 1]:.15g}"

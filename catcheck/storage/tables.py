@@ -37,7 +37,7 @@ class Table:
 
 
 def read_table(lines: Lines) -> Table:
-    filled = ((row, line) for row, line in lines if not line.isspace())
+    filled = ((row, line) for row, line in lines if line.strip() and not line.startswith("```"))
     top = list(islice(filled, 1))
     while top and len(top) < HEADER_WITHIN and sum(len(line) for _, line in top) < 10**6:
         if (following := next(filled, None)) is None:

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from catcheck.adversarial.catalogue import catalogue, named
 from catcheck.adversarial.families import Function
+from catcheck.adversarial.rounding import ROUNDING
 from catcheck.adversarial.strategies import functions
 from catcheck.elementary import norm
 from catcheck.errors import InputError
@@ -87,7 +88,9 @@ def check_solver(
 def adversaries(names: Sequence[str] | None) -> Sequence[str]:
     if names is not None:
         return names
-    return [name for name, build in catalogue().items() if len(build().x0) <= MOST_VARIABLES]
+    # Those built to defeat float64 would blame the solver for the function's own rounding.
+    sound = {name: build for name, build in catalogue().items() if name not in ROUNDING}
+    return [name for name, build in sound.items() if len(build().x0) <= MOST_VARIABLES]
 
 
 def fixed_parameters(params: Any) -> Parameters:
