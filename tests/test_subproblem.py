@@ -1,7 +1,7 @@
 """The three subproblem solvers, by regime. Conditions (6) are restated here, in exact numbers."""
 
 from dataclasses import replace
-from fractions import Fraction
+from itertools import product
 
 import mpmath
 import numpy as np
@@ -116,6 +116,19 @@ def test_a_shift_lost_to_rounding_ends_in_a_step_or_a_failure_that_more_bits_cur
     assert -1.42e-9 <= solved(solver, *case, bits=128).model <= -1.13e-9
 
 
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_sizes_that_overflow_end_in_a_step_or_a_named_failure(solver):
+    endings = set()
+    for g, H, r in product([1e-300, 1, 1e300], repeat=3):
+        sub = posed([g, -g], [[-H, H], [H, H]], r, eps=g)
+        try:
+            with np.errstate(all="ignore"):
+                endings.add(tuple(sub.unmet(SOLVERS[solver](sub))))
+        except Stop as stop:
+            endings.add(stop.status)
+    assert endings == {(), Status.SUBPROBLEM_ERROR}
+
+
 @settings(max_examples=100)
 @given(subproblems())
 def test_the_oracle_meets_fact_1(case):
@@ -208,7 +221,7 @@ def test_secular_is_the_default_and_factorises_far_less():
     problem = SCALABLE["genrose"](30)
     ours, papers = run(problem, Settings()), run(problem, Settings(subproblem="bisection"))
     assert ours.status is papers.status is Status.CONVERGED
-    assert ours.counts.nfact <= Fraction(35, 100) * papers.counts.nfact
+    assert ours.counts.nfact <= 0.35 * papers.counts.nfact
     assert audit(ours.trace).ok
 
 

@@ -29,8 +29,9 @@ def global_solution(sub: Subproblem) -> Direction:
     if t == 0 and least > 0:  # the hard case: the lowest eigenvector makes up the length
         z = sub.to_boundary(z, sub.p.precision.array(np.eye(1, z.size)[0]))
     d, delta = Q @ z, sub.p.precision.number(least + t)
-    if delta > 0 or norm(d) > r:
-        d = d * (r / norm(d))
+    length = norm(d)
+    if length > r or (delta > 0 and length > 0):  # d is 0 where delta overflowed
+        d = d * (r / length)
     return sub.direction(d, delta)
 
 

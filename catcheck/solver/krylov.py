@@ -30,6 +30,8 @@ def estimate(sub: Subproblem, solve: Solve, pole: Real, d: Array, length: Real) 
     """From d = -B g, for the root of |d(delta)| = `length`. None if the model overflows."""
     size, depth = norm(sub.g), min(DEPTH, d.size)
     unit = size / length  # of delta, which makes the model free of scale
+    if not 0 < unit < math.inf:
+        return None
     allowed = max(float(sub.p.gamma1 * sub.eps / size) * 0.9, ROUNDOFF)
     slack = max(float(sub.radius / length - 1), ROUNDOFF)
     lowest = float(-pole / unit)
