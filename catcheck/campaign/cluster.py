@@ -2,9 +2,9 @@
 
 import logging
 import uuid
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from catcheck.campaign.jobs import Outcome
@@ -31,7 +31,7 @@ class _Station(distributed.WorkerPlugin):  # type: ignore[misc]
 def run_on_cluster(parcels: Sequence[Parcel], address: str) -> Generator[Outcome, None, None]:
     """Outcomes as they arrive."""
     station, code = f"catcheck-{uuid.uuid4().hex}", source_fingerprint()
-    with _connect(address) as client:
+    with _without_tracebacks(), _connect(address) as client:
         try:
             _install(client, station)
             names = {
@@ -41,13 +41,28 @@ def run_on_cluster(parcels: Sequence[Parcel], address: str) -> Generator[Outcome
             for future in distributed.as_completed(names, loop=client.loop):
                 if (outcome := _outcome(future, names[future])) is not None:
                     yield outcome
-        except (OSError, CancelledError) as error:
+        except (OSError, CancelledError):
             raise CatcheckError(
-                f"lost the Dask scheduler at {address} ({error}); run the command again to resume"
+                f"lost the Dask scheduler at {address}; run the command again to resume"
             ) from None
         finally:
             with suppress(Exception):  # the scheduler may be gone
                 client.unregister_worker_plugin(station)
+
+
+@contextmanager
+def _without_tracebacks() -> Iterator[None]:
+    """Dask logs one when it loses the scheduler, which our own error says more plainly."""
+
+    def is_plain(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(is_plain)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_plain)
 
 
 def _connect(address: str) -> Any:

@@ -13,25 +13,14 @@ from catcheck.experiments.tally import tally
 from catcheck.experiments.trial import Trial
 from catcheck.invariants.audit import audit
 from catcheck.invariants.verdicts import Verdict
-from catcheck.precision import Real
 from catcheck.problem import Problem
-from catcheck.solver.numbers import Numbers
-from catcheck.solver.objective import Point, Stop
+from catcheck.solver.comparison import VARIANTS, classical_ratio
+from catcheck.solver.objective import Stop
 from catcheck.solver.run import run
 from catcheck.solver.settings import Settings
-from catcheck.solver.subproblem import Direction
 from catcheck.status import Status
 
 TOL, MAXITER = 1e-5, 100_000  # the paper's
-
-
-def classic_ratio(p: Numbers, here: Point, trial: Point, s: Direction) -> Real:
-    """Actual over predicted decrease, which is (4) with theta = 0."""
-    return (here.f - trial.f) / -s.model if s.model else -math.inf
-
-
-def conference_radius(p: Numbers, r: Real, s: Direction, rho: Real) -> Real:
-    return p.omega1 * s.norm if rho >= p.beta else s.norm / p.omega1
 
 
 @dataclass(frozen=True)
@@ -42,6 +31,7 @@ class Method:
     largest: float = math.inf  # the greatest n that it is run on
 
 
+_CONFERENCE = VARIANTS["conference"].rules
 _PAPER = Settings(TOL, subproblem="bisection", maxiter=MAXITER)
 METHODS: Mapping[str, Method] = MappingProxyType(
     {
@@ -49,9 +39,9 @@ METHODS: Mapping[str, Method] = MappingProxyType(
         "secular": Method("CAT, secular", replace(_PAPER, subproblem="secular")),
         "tru": Method("TRU"),
         "arc": Method("ARC"),
-        "classic-ratio": Method("classic ratio", _PAPER, {"ratio": classic_ratio}),
+        "classic-ratio": Method("classical ratio", _PAPER, {"ratio": classical_ratio}),
         "conference-radius": Method(
-            "conference radius rule", _PAPER, {"next_radius": conference_radius}
+            "conference radius rule", _PAPER, {"next_radius": _CONFERENCE.next_radius}
         ),
         "unit-radius": Method("initial radius 1", replace(_PAPER, initial_trust_radius=1)),
         "exact": Method("exact subproblems", replace(_PAPER, subproblem="exact"), largest=1000),

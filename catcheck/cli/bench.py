@@ -1,0 +1,157 @@
+"""`catcheck bench`: the paper's experiment under audit, and the timing table."""
+
+import argparse
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TypeAlias
+
+from catcheck.campaign.jobs import Job, Outcome, Record
+from catcheck.cli.campaigns import add_campaign, campaign_from
+from catcheck.cli.output import Exit, emit_json, progress, say, show_table, warn
+from catcheck.errors import CatcheckError, InputError
+from catcheck.experiments import timing
+from catcheck.experiments.bench.experiment import SOURCES, Plan, installed_methods, run_experiment
+from catcheck.experiments.bench.reference import compare, read_reference
+from catcheck.experiments.bench.results import machine, read_results, read_runs, write_runs
+from catcheck.experiments.bench.statistics import Runs, by_method, summarise
+from catcheck.experiments.study import Effort
+from catcheck.problems.cutest import s2mpj
+from catcheck.problems.cutest.sizes import SIZES
+from catcheck.report.bench.experiment import failed_jobs, findings
+from catcheck.report.bench.page import page, verdict
+from catcheck.report.bench.tables import table_2, table_3
+from catcheck.report.blocks import Table, Text
+from catcheck.report.folder import write_folder
+from catcheck.report.sections.timing import section as timing_section
+
+Runner: TypeAlias = Callable[[str, list[Job]], list[Outcome]]
+QUICK = ("ENGVAL1", "FREUROTH", "TRIDIA")  # in both sources
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--out", type=Path, default=Path("reports/latest/bench"), metavar="DIR",
+        help="where to write (default: %(default)s)")  # fmt: skip
+    add("--only", choices=("cutest", "timing", "page"),
+        help="redo one part, and keep the rest of what the folder holds")  # fmt: skip
+    add("--quick", action="store_true", help="three problems and a short timing, as a trial")
+    add("--list", action="store_true", help="list the problems and methods, and run nothing")
+    add("--reference", type=Path, metavar="DIR", help="compare with the authors' tables in DIR")
+    add("--source", choices=SOURCES, help="default: s2mpj if catcheck[cutest] is installed")
+    add("--problems", type=_names, metavar="A,B", help="default: all that the source has")
+    add("--methods", type=_names, metavar="A,B", help="default: all that are installed")
+    add("--time-limit", type=float, default=10.0, metavar="SECONDS",
+        help="of CPU, for one method on one problem (default: %(default)g)")  # fmt: skip
+    add("--max-hessian", type=float, default=1e7, metavar="ENTRIES",
+        help="leave out an S2MPJ problem with a larger Hessian (default: %(default)g)")  # fmt: skip
+    add_campaign(parser)
+
+
+def execute(arguments: argparse.Namespace) -> Exit:
+    # Whatever can be wrong with the input is found before the first job.
+    plan, folder, only = _plan(arguments), arguments.out, arguments.only
+    if arguments.list:
+        return _list(plan, arguments.json)
+    campaign, results = campaign_from(arguments, folder), read_results(folder)
+    theirs = read_reference(arguments.reference) if arguments.reference else None
+    if only in ("timing", "page"):
+        if "cutest" in results:
+            read_runs(folder)
+        elif theirs is not None or (only == "page" and "timing" not in results):
+            raise InputError(f"{folder} holds no runs yet: run 'catcheck bench' without --only")
+
+    with ExitStack() as stored:  # the jobs' outcomes stay until the page is written
+
+        def run(title: str, jobs: list[Job]) -> list[Outcome]:
+            with progress(title, len(jobs)) as advance:
+                return stored.enter_context(campaign.running(jobs, advance))
+
+        rows = None
+        if only in (None, "cutest"):
+            done, rows = run_experiment(plan, run)
+            where = "a Dask cluster" if campaign.scheduler else machine()
+            results["cutest"] = done | {"machine": where}
+        if only in (None, "timing"):
+            results["timing"] = _timing(run, Effort.QUICK if arguments.quick else Effort.DEFAULT)
+        if rows is not None:
+            write_runs(rows, folder)
+        runs = _analyse(results["cutest"], folder, theirs) if "cutest" in results else {}
+        path = write_folder(page(results, runs), results, folder)
+
+    cutest = results.get("cutest")
+    ok = cutest is None or not (cutest["tally"]["violations"] or cutest["failed_jobs"])
+    if arguments.json:
+        emit_json({"ok": ok, "page": str(path), **results})
+    else:
+        _show(results, path)
+    return Exit.OK if ok else Exit.FAILED
+
+
+def _names(text: str) -> list[str]:
+    if not (names := text.replace(",", " ").split()):
+        raise argparse.ArgumentTypeError("give at least one name")
+    return names
+
+
+def _plan(arguments: argparse.Namespace) -> Plan:
+    source = arguments.source or ("s2mpj" if s2mpj.is_installed() else "built-in")
+    if source == "built-in" and arguments.source is None:
+        warn("Using the built-in problems; catcheck[cutest] adds the rest, and TRU and ARC.")
+    problems = arguments.problems or (QUICK if arguments.quick else SOURCES[source])
+    return Plan(
+        source,
+        list(dict.fromkeys(name.upper() for name in problems)),
+        list(dict.fromkeys(name.lower() for name in arguments.methods or installed_methods())),
+        arguments.time_limit,
+        arguments.max_hessian,
+    )
+
+
+def _list(plan: Plan, as_json: bool) -> Exit:
+    sizes = {name: SIZES[name] for name in sorted(plan.problems)}
+    if as_json:
+        emit_json({"source": plan.source, "problems": sizes, "methods": plan.methods})
+    else:
+        show_table(Table(["problem", "n"], list(sizes.items())))
+        say(f"Methods: {', '.join(plan.methods)}")
+    return Exit.OK
+
+
+def _timing(run: Runner, effort: Effort) -> Record:
+    """One job, after the others, so that none of them competes with it."""
+    (outcome,) = run("timing", [Job("timing", _measure, {"effort": effort.value}, 7200)])
+    if outcome.record is None:
+        raise CatcheckError(f"the timing failed; --retry resumes from here\n{outcome.error}")
+    return outcome.record
+
+
+def _measure(effort: str) -> Record:
+    return timing.measure(Effort(effort))
+
+
+def _analyse(cutest: Record, folder: Path, theirs: dict[str, Runs] | None) -> dict[str, Runs]:
+    """Work from the file, so that a page drawn later is the same page."""
+    runs = by_method(read_runs(folder), cutest["left_out"])
+    cutest["summary"] = summarise(runs, cutest["time_limit"])
+    if theirs is not None:
+        cutest["reference"] = compare(runs, theirs)
+    return runs
+
+
+def _show(results: Record, path: Path) -> None:
+    if (cutest := results.get("cutest")) is not None:
+        show_table(table_2(cutest["summary"]["methods"]))
+        show_table(table_3(cutest["summary"]["methods"]))
+        for finding in findings(cutest):
+            say(*finding.parts)
+        for line in (*cutest["tally"]["listed"], *failed_jobs(cutest)):
+            say(line)
+    if "timing" in results:
+        for block in timing_section(results["timing"]).blocks:
+            if isinstance(block, Table):
+                show_table(block)
+            elif isinstance(block, Text):
+                say(*block.parts)
+    say(verdict(results))
+    say(f"Page: {path}")
