@@ -11,7 +11,7 @@ from catcheck.campaign.jobs import Outcome
 from catcheck.cli.main import main
 from catcheck.experiments.bench.experiment import Plan, installed_methods, run_experiment
 from catcheck.experiments.bench.methods import solve
-from catcheck.experiments.bench.reference import compare, read_reference, read_table
+from catcheck.experiments.bench.reference import compare, read_table
 from catcheck.experiments.bench.results import read_results, read_runs
 from catcheck.experiments.bench.statistics import COUNTS, averages, by_method, paired, summarise
 from catcheck.problems.cutest import s2mpj

@@ -4,7 +4,7 @@ from catcheck.campaign.jobs import Record
 from catcheck.experiments.bench.methods import METHODS
 from catcheck.experiments.bench.reference import OUTLIER
 from catcheck.experiments.bench.statistics import COUNTS
-from catcheck.report.bench.tables import HEADINGS, failures, in_words
+from catcheck.report.bench.tables import HEADINGS, failures, in_words, problems
 from catcheck.report.blocks import Block, Heading, Section, Table, Text, number
 
 _KINDS = {
@@ -48,8 +48,8 @@ def finding(comparison: Record) -> list[Text]:
     same, both = cat["same_subset"], cat["both_solved"]
     return [
         Text(
-            f"On the same {same['ours']['problems']} problems, Algorithm 2's median gradient count "
-            f"is {_beside(same)}. On the {both['ours']['problems']} that both solved it is "
+            f"On the same {problems(same['ours']['problems'])}, Algorithm 2's median gradient "
+            f"count is {_beside(same)}. On the {both['ours']['problems']} that both solved it is "
             f"{_beside(both)}; the counts are equal on {cat['equal_gradients']}, and the geometric "
             f"mean of ours over theirs is {cat['gradient_ratio']:.2f}."
         )

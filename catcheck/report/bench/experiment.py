@@ -11,7 +11,7 @@ from catcheck.experiments.rivals import SCIPY_METHODS
 from catcheck.problems.cutest.sizes import SIZES
 from catcheck.report.bench import authors
 from catcheck.report.bench.figures import GAP, solved_fractions
-from catcheck.report.bench.tables import against_cat, failures, in_words, table_2, table_3
+from catcheck.report.bench.tables import against_cat, failures, in_words, problems, table_2, table_3
 from catcheck.report.blocks import (
     Block,
     Bullets,
@@ -40,8 +40,8 @@ def findings(cutest: Record) -> list[Text]:
         found.append(
             Text(
                 f"The secular solver needs {ratios['nfact']:.2f} of Algorithm 2's factorisations "
-                f"and {ratios['njev']:.2f} of its gradients, summed over the {pair['both_solved']} "
-                "problems that both solve."
+                f"and {ratios['njev']:.2f} of its gradients, summed over the "
+                f"{problems(pair['both_solved'])} that both solve."
             )
         )
     return found + (authors.finding(cutest["reference"]) if "reference" in cutest else [])
@@ -91,7 +91,7 @@ def _main_methods(cutest: Record, runs: Mapping[str, Runs]) -> Iterator[Block]:
                 "This build of GALAHAD lacks HSL and is slower than the authors', so the time "
                 "limit costs TRU and ARC problems that they solve in the paper."
             )
-        yield Text(f"Table 2 again, on the {count} problems that all these methods solve:")
+        yield Text(f"Table 2 again, on the {problems(count)} that all these methods solve:")
         yield table_2(common)
     caption = "Problems solved within each cost. The last panel counts failed runs too."
     yield solved_fractions("solved", caption, {m: runs[m] for m in lines}, (*MEASURES, GAP))

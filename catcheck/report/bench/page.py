@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from catcheck.campaign.jobs import Record
 from catcheck.experiments.bench.statistics import Runs
 from catcheck.report.bench import experiment
+from catcheck.report.bench.tables import problems
 from catcheck.report.blocks import Bullets, Page, Section, Text, Toned, number
 from catcheck.report.sections import timing
 
@@ -26,9 +27,9 @@ def verdict(results: Record) -> Toned:
     cutest = results["cutest"]
     tally, lost = cutest["tally"], len(cutest["failed_jobs"])
     steps = f"{number(tally['steps'])} audited steps of CAT"
-    problems = f" The tables cover {cutest['summary']['problems']} CUTEst problems."
+    scope = f" The tables cover {problems(cutest['summary']['problems'])} from CUTEst."
     if tally["violations"]:
-        return Toned(f"Violations: {number(tally['violations'])} in {steps}.{problems}", "bad")
+        return Toned(f"Violations: {number(tally['violations'])} in {steps}.{scope}", "bad")
     text = f"No claim is violated in {steps}." if tally["steps"] else "No step of CAT was audited."
-    text += problems + (f" Jobs that crashed or hung: {lost}." if lost else "")
+    text += scope + (f" Jobs that crashed or hung: {lost}." if lost else "")
     return Toned(text, "good" if tally["steps"] and not lost else "doubt")

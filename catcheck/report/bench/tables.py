@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from catcheck.campaign.jobs import Record
 from catcheck.experiments.bench.methods import METHODS
 from catcheck.experiments.bench.statistics import MEASURES
-from catcheck.report.blocks import Table
+from catcheck.report.blocks import Table, number
 
 HEADINGS = dict(zip(MEASURES, ("f", "∇f", "∇²f", "factorisations", "CPU s"), strict=True))
 AVERAGES = {"mean": "shifted geometric mean", "median": "median"}
@@ -43,6 +43,10 @@ def against_cat(pairs: Mapping[str, Record], methods: Sequence[str]) -> Table:
             rows.append(_medians("cat", baseline))
         rows.append(_medians(method, pairs[method]["own"]))
     return Table(["method", "problems", "failures", *HEADINGS.values(), "mean ∇f"], rows)
+
+
+def problems(count: int) -> str:
+    return f"{number(count)} problem{'' if count == 1 else 's'}"
 
 
 def in_words(ending: str) -> str:
