@@ -3,9 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
+from sympy import Expr, Symbol
 
 from catcheck.invariants.balls import Ball, is_nan, maximum
 from catcheck.invariants.evidence import Evidence
@@ -53,17 +55,22 @@ class Case:
         return self.evidence.logged
 
     def with_constants(self, scope: Scope) -> Scope:
-        a = scope.arithmetic
+        return scope.given(self._constants)
+
+    @cached_property
+    def _constants(self) -> dict[Symbol, Ball]:
+        """The same balls for every claim, so that the scope can reuse what it made of them."""
+        a = self.logged.arithmetic
         lipschitz, gap = self.lipschitz.constant.value, self.gap.constant.value
-        return scope.given({s.L: a.rounded(lipschitz), s.gap: a.rounded(gap)})
+        return {s.L: a.rounded(lipschitz), s.gap: a.rounded(gap)}
 
     def assuming(self, judge: Callable[[Scope], Checks], *used: Assumed) -> Checks:
         """Judge a consequence of Assumption 1; a failure that rounding explains is undecided."""
         checks = judge(self.with_constants(self.logged))
         for assumed in used:
             checks = checks.only(assumed.valid)
-        failed = checks.verdicts == Verdict.VIOLATED
-        if not failed.any():
+        failed = checks.have(Verdict.VIOLATED)
+        if not np.count_nonzero(failed):
             return checks
         a = self.logged.arithmetic
         ceilings = {s.L: a.rounded(self.lipschitz.ceiling), s.gap: a.rounded(self.gap.ceiling)}
@@ -87,8 +94,9 @@ def assumption_1(case: Case) -> list[Checks]:
     """An observed constant fits by construction, which is no pass."""
     scope = case.with_constants(case.evidence.measured)
     return [
-        check(part, scope).only(np.array([assumed.constant.origin != "observed"]))
+        check(part, scope)
         for assumed in (case.gap, case.lipschitz)
+        if assumed.constant.origin != "observed"
         for part in assumed.parts
     ]
 
@@ -119,4 +127,9 @@ def _assume(
 
 def _needed(part: Statement, symbol: object, scope: Scope) -> Ball:
     """The value of `symbol` that makes `part` an equality, at each step."""
-    return scope[part.conclusion.lhs / part.conclusion.rhs.xreplace({symbol: 1})]
+    return scope[_solved_for(part, symbol)]
+
+
+@cache
+def _solved_for(part: Statement, symbol: object) -> Expr:
+    return part.conclusion.lhs / part.conclusion.rhs.xreplace({symbol: 1})

@@ -17,6 +17,10 @@ from catcheck.theory.constants import d_underline
 from catcheck.theory.sharp import KAPPA
 from catcheck.theory.statements import Statement
 
+_LONG = s.step_norm >= d_underline(s.phase_eps)
+_EXCESS = s.step_norm - d_underline(s.phase_eps)
+_HALVED = 2 * s.next_eps < s.phase_eps
+
 
 @dataclass(frozen=True, eq=False)
 class Phases:
@@ -39,12 +43,12 @@ def phases(scope: Scope) -> Phases:
     lipschitz = scope[s.L] if len(scope[s.L].value) == 1 else scope[s.L][ends[number] - 1]
     scope = scope.given({s.phase_eps: scope[s.eps][pi], s.phase_f: scope[s.f][pi], s.L: lipschitz})
 
-    long = scope.truth(s.step_norm >= d_underline(s.phase_eps))
+    long = scope.truth(_LONG)
     first_long = np.minimum.reduceat(np.where(long.sure, np.arange(n), n), starts)
     tau = np.minimum(first_long, ends)[number]
-    halved = scope.truth(2 * s.next_eps < s.phase_eps).sure[-1]
+    halved = scope.truth(_HALVED).sure[-1]
     # Where missing data hides whether a step was long, tau is unknown.
-    hidden = is_nan(scope[s.step_norm - d_underline(s.phase_eps)].value) & (np.arange(n) < tau)
+    hidden = is_nan(scope[_EXCESS].value) & (np.arange(n) < tau)
     unknown = np.logical_or.reduceat(hidden, starts)[number]
     indices = {
         s.phase: a.exact(number + 1),

@@ -77,12 +77,14 @@ class ClaimResult:
     ) -> "ClaimResult":
         verdicts, violations = np.zeros(steps, dtype=np.int8), []
         for part in parts:
-            # One violation for each step: that of the first part to fail.
-            new = (part.verdicts == Verdict.VIOLATED) & (verdicts != Verdict.VIOLATED)
-            violations.append(rows(claim, part, np.flatnonzero(new), first_k))
+            if np.count_nonzero(failed := part.have(Verdict.VIOLATED)):
+                # One violation for each step: that of the first part to fail.
+                new = failed & (verdicts != Verdict.VIOLATED)
+                violations.append(rows(claim, part, np.flatnonzero(new), first_k))
             verdicts = np.maximum(verdicts, part.verdicts)
-        closest = tuple(c for part in parts for c in rows(claim, part, _closest(part), first_k))
-        undecided = (verdicts == Verdict.UNDECIDED).any()
+        inequalities = (part for part in parts if part.statement.conclusion.func is not Eq)
+        closest = tuple(c for p in inequalities for c in rows(claim, p, _closest(p), first_k))
+        undecided = bool(missing) and (verdicts == Verdict.UNDECIDED).any()
         return cls(claim, verdicts, closest, tuple(missing) if undecided else (), tuple(violations))
 
     @cached_property
@@ -100,11 +102,12 @@ class ClaimResult:
 
 
 def _closest(part: Checks) -> Array:
-    usable = (part.verdicts == Verdict.HOLDS) & (part.lhs > 0) & (part.rhs > 0)
-    index = np.flatnonzero(usable & (part.rhs < math.inf))
-    if part.statement.conclusion.func is Eq or not index.size:
+    (index,) = part.have(Verdict.HOLDS).nonzero()
+    lhs, rhs = part.lhs[index], part.rhs[index]
+    usable = (lhs > 0) & (rhs > 0) & (rhs < math.inf)
+    if not np.count_nonzero(usable):
         return index[:0]
-    return np.atleast_1d(index[np.argmax(part.lhs[index] / part.rhs[index])])
+    return np.asarray(index[usable][[(lhs[usable] / rhs[usable]).argmax()]])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
