@@ -262,3 +262,9 @@ def test_right_derivatives_are_not_blamed(name, tol):
     finished = run(problem, Settings(tol=tol, maxiter=300))
     assert finished.status is not Status.WRONG_DERIVATIVES
     assert diagnosed(finished, problem, thorough=True).message == finished.message
+
+
+def test_a_kink_is_not_taken_for_a_wrong_gradient():
+    kinked = {"fun": lambda x: abs(x).sum(), "jac": np.sign, "hess": lambda x: np.zeros((2, 2))}
+    result = directly(**kinked, x0=[1, 2.3], maxiter=150)
+    assert not result.success and result.status is not Status.WRONG_DERIVATIVES

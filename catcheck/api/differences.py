@@ -84,7 +84,7 @@ def _mismatch(
     Truncation error falls with the step and rounding error grows, so an error that stays the
     same over a hundredfold range of steps is neither. One step that agrees clears the slope.
     """
-    errors, settled = [], None
+    errors, settled, middle = [], None, function(x)
     for power in range(3, 13):
         ahead, behind = x + u / 10**power, x - u / 10**power
         try:
@@ -95,7 +95,9 @@ def _mismatch(
         size, error = max(norm(actual), norm(predicted)), norm(actual - predicted)
         if error <= size / 1000:
             return None
-        if norm(actual) > 0 and is_finite(error) and error > 100 * _roundoff(evaluator) * norm(low):
+        # At a kink the two sides differ by as much as the error, and no slope is right.
+        smooth = norm(high + low - 2 * middle) < error / 10
+        if smooth and norm(actual) > 0 and 100 * _roundoff(evaluator) * norm(low) < error:
             errors.append((actual - predicted) * 10**power)
             last = errors[-3:]
             if len(last) == 3 and all(norm(e - last[2]) <= norm(last[2]) / 20 for e in last):
