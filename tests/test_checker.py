@@ -110,6 +110,23 @@ def test_a_wild_rejected_trial_does_not_blur_the_observed_gap():
     assert audit(trace).gap.value == pytest.approx(trace[0].f - trace[-1].f_trial, rel=1e-9)
 
 
+@pytest.mark.parametrize("scale", [1e-300, 1e300])
+def test_the_ends_of_the_range_of_floats_raise_no_false_alarm(scale):
+    def f(x):
+        return scale * np.exp(x)
+
+    trace = run(Problem(f, f, f, [0.0]), replace(PAPER, tol=0, maxiter=60)).trace
+    assert len(trace) > 30 and audit(trace).ok
+
+
+def test_an_overflow_is_unknown_and_no_infinity():
+    a = Arithmetic(FLOAT64, FLOAT64.eps)
+    with np.errstate(all="ignore"):
+        assert np.isnan(a.multiply(a.exact(1e200), a.exact(1e200)).value)
+        assert np.isnan(a.reciprocal(a.exact(1e-310)).value)
+        assert a.multiply(a.reciprocal(a.exact(0)), a.exact(2)).value == math.inf
+
+
 def test_a_log_that_decides_nothing_is_not_ok(trace):
     found = audit(Trace({"model": trace.columns["model"]}))
     assert not found.ok and not found.decided and not found.violations

@@ -207,7 +207,7 @@ class _Inquiry:
         if min(left) < len(self.troubles.undecided):
             why = f"is partly rounding: {best.bits} bits leave {min(left)} open, as do {most}"
             return self._say("rounding", best.bits, best, why)
-        why = f"stays undecided at {most} bits, as an exact tie does, which is no failure"
+        why = f"stays undecided at {most} bits, as an exact tie or a NaN does, which is no failure"
         return self._say("cannot be rerun", None, wholes[-1], why, "Not settled by a rerun")
 
     def _say(

@@ -73,6 +73,13 @@ class Arithmetic:
     eps: Real
 
     @cached_property
+    def tiny(self) -> Real:
+        """Near this size a float loses digits to underflow. mpmath has no such limit."""
+        if self.precision.bits is not None:
+            return 0
+        return 1e-300 if self.eps < 1e-10 else 1e-35  # float64, or a source in float32
+
+    @cached_property
     def no_error(self) -> Array:
         return self.precision.array([0])
 
@@ -92,15 +99,15 @@ class Arithmetic:
             error = abs(a.value) * b.error if a.is_exact else abs(b.value) * a.error
         else:
             error = abs(a.value) * b.error + (abs(b.value) + b.error) * a.error
-        if self.precision.bits is None and np.count_nonzero(tiny := abs(value) < 1e-300):
-            underflow = tiny & (a.value != 0) & (b.value != 0)
-            error = np.where(underflow, error + 1e-300, error)
-        return self._result(value, error)
+        if self.tiny and np.count_nonzero(small := abs(value) < self.tiny):
+            underflow = small & (a.value != 0) & (b.value != 0)
+            error = np.where(underflow, error + self.tiny, error)
+        return self._result(value, error, a, b)
 
     def reciprocal(self, a: Ball) -> Ball:
         value, room = _unless_blurred_zero(a, self._over(a.value)), abs(a.value) - a.error
         error = np.where(room > 0, abs(value) * (a.error * self._over(room)), math.inf)
-        return self._result(value, error)
+        return self._result(value, error, a)
 
     def maximum(self, a: Ball, b: Ball) -> Ball:
         value = maximum(a.value, b.value)
@@ -142,10 +149,14 @@ class Arithmetic:
         zero = v == 0  # mpmath raises where NumPy returns inf
         return np.where(zero, self.precision.array([math.inf]), 1 / np.where(zero, 1, v))
 
-    def _result(self, value: Array, error: Array) -> Ball:
+    def _result(self, value: Array, error: Array, *factors: Ball) -> Ball:
         error = error + abs(value) * self.eps
         if _everywhere(error < self._infinity):
             return Ball(value, error)
+        if factors:  # an overflow is no true infinity, and a small factor may follow it
+            ordinary = [(abs(f.value) < math.inf) & (f.value != 0) for f in factors]
+            overflow = is_infinite(value) & ordinary[0] & ordinary[-1]
+            value = np.where(overflow, value * math.nan, value)
         # An infinite operand, such as d-underline at L = 0, is exact, but leaves NaN in `error`.
         return Ball(value, np.where(is_infinite(value) | ((value == 0) & is_nan(error)), 0, error))
 

@@ -219,6 +219,6 @@ def _measured(logged: Scope, sizes: Mapping[str, Array], error: Real) -> Scope:
         s.model_grad_norm: sizes["residual_size"],
         s.step_norm: 0,
     }
-    return logged.given(
-        {v: logged[v].widened((abs(logged[v].value) + size) * error) for v, size in terms.items()}
-    )
+    tiny = logged.arithmetic.tiny
+    errors = {v: (abs(logged[v].value) + size + tiny) * error for v, size in terms.items()}
+    return logged.given({v: logged[v].widened(errors[v]) for v in terms})
