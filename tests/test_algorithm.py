@@ -12,6 +12,8 @@ import catcheck
 from catcheck import Parameters, Status
 from catcheck.adversarial.faults import FAULTS
 from catcheck.api.checking import check_step
+from catcheck.problems.formula import from_formula
+from catcheck.problems.formula_syntax import parse
 from catcheck.problems.standard import STANDARD
 from catcheck.solver.run import run
 from catcheck.solver.settings import Settings
@@ -84,6 +86,13 @@ def test_sigma_rejects_a_step_that_lowers_f_too_little():
     trace = run(STANDARD["rosenbrock"](), strict).trace
     meagre = [s for s in trace if s.f_trial < s.f and s.rho_hat < 0.3]
     assert meagre and not any(s.accepted for s in meagre)
+
+
+@pytest.mark.parametrize("subproblem", ["bisection", "exact", "secular"])
+def test_a_step_that_is_partly_lost_to_rounding_is_no_wrong_derivative(subproblem):
+    problem = from_formula(parse("f(x, y) = (1e8 - y - exp(0.1))^3 + 0.1*y*x^4"), [50, 0.01])
+    done = run(problem, Settings(tol=0, maxiter=150, subproblem=subproblem))
+    assert done.status is not Status.WRONG_DERIVATIVES
 
 
 def test_each_status_has_its_own_message_and_each_failure_advice():

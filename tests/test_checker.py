@@ -127,6 +127,28 @@ def test_an_overflow_is_unknown_and_no_infinity():
         assert a.multiply(a.reciprocal(a.exact(0)), a.exact(2)).value == math.inf
 
 
+@pytest.mark.parametrize("share", [0.995 * (1 - 6 * FLOAT64.eps), 1 + 6 * FLOAT64.eps])
+def test_a_length_that_meets_6_only_to_rounding_breaks_no_lemma(share):
+    def at_the_edge(sub):
+        d = np.array([sub.radius * share])
+        return sub.direction(d, 1 / d[0])
+
+    slope = Problem(lambda x: -x[0], lambda x: [-1], lambda x: [[0]], [0.0])
+    near_one = Parameters(omega1=1.01, omega2=1.01, gamma2=0.995)
+    settings = replace(PAPER, params=near_one, maxiter=20)
+    found = audit(run(slope, settings, replace(PAPER.rules, subproblem=at_the_edge)).trace)
+    assert found.violations == []
+    assert found.claims["subproblem-complementarity"].counts[Verdict.HOLDS] == 20
+
+
+def test_a_trial_value_of_minus_infinity_breaks_no_lemma():
+    def f(x):
+        return x[0] ** 2 if x[0] > 0.5 else -math.inf
+
+    trace = run(Problem(f, lambda x: 2 * x, lambda x: [[2]], [1.0]), PAPER).trace
+    assert trace[0].f_trial == -math.inf and audit(trace).violations == []
+
+
 def test_a_log_that_decides_nothing_is_not_ok(trace):
     found = audit(Trace({"model": trace.columns["model"]}))
     assert not found.ok and not found.decided and not found.violations

@@ -66,7 +66,9 @@ class Case:
 
     def assuming(self, judge: Callable[[Scope], Checks], *used: Assumed) -> Checks:
         """Judge a consequence of Assumption 1; a failure that rounding explains is undecided."""
-        checks = judge(self.with_constants(self.logged))
+        # (6b) and (6c) are judged to the rounding of |d|, so what follows from them must be too.
+        scope = self.logged.given({s.step_norm: self.evidence.measured[s.step_norm]})
+        checks = judge(self.with_constants(scope))
         for assumed in used:
             checks = checks.only(assumed.valid)
         failed = checks.have(Verdict.VIOLATED)
@@ -74,7 +76,7 @@ class Case:
             return checks
         a = self.logged.arithmetic
         ceilings = {s.L: a.rounded(self.lipschitz.ceiling), s.gap: a.rounded(self.gap.ceiling)}
-        explained = judge(self.logged.given(ceilings)).verdicts != Verdict.VIOLATED
+        explained = judge(scope.given(ceilings)).verdicts != Verdict.VIOLATED
         return checks.overruled(failed & explained, Verdict.UNDECIDED)
 
 
@@ -117,8 +119,9 @@ def _assume(
     ceiling = np.broadcast_to(value, failed.shape)
     for part in parts:
         needed = _needed(part, symbol, evidence.logged).high
-        if part is statements.GRADIENT_ERROR:  # no proof uses a gradient that was skipped
-            needed = np.where(is_nan(needed) & (evidence.logged[s.evaluated].value == 0), 0, needed)
+        if part is statements.GRADIENT_ERROR:  # no proof uses a gradient that (7) ignores
+            ignored = evidence.logged[s.within_threshold].value == 0
+            needed = np.where(is_nan(needed) & ignored, 0, needed)
         ceiling = maximum(ceiling, needed)
     unknown = np.logical_or.accumulate(is_nan(ceiling))
     ceiling = np.where(unknown, math.nan, np.maximum.accumulate(ceiling))

@@ -31,8 +31,10 @@ _LOG_R, _LOG_OMEGA1, _LOG_OMEGA2, _LOG_GROWTH, _LOG_START, _LOG_FLOOR, _LOG_L = 
 def lemma_2i(case: Case) -> list[Checks]:
     scope = case.logged
     log_r, j = _floats(scope[_LOG_R]), np.arange(scope.steps)
-    lower = _before(paper.LEMMA_2I_LOWER, scope, log_r + j * _floats(scope[_LOG_OMEGA1]))
-    upper = case.assuming(lambda scope: _before(paper.LEMMA_2I_UPPER, scope, -log_r), case.gap)
+    lower = _before(paper.LEMMA_2I_LOWER, case, scope, log_r + j * _floats(scope[_LOG_OMEGA1]))
+    upper = case.assuming(
+        lambda scope: _before(paper.LEMMA_2I_UPPER, case, scope, -log_r), case.gap
+    )
     return [lower, upper]
 
 
@@ -46,12 +48,14 @@ def lemma_2ii(case: Case) -> list[Checks]:
     k = _best_before(score)
     counts = {s.successes: a.exact(p - p[k]), s.failures: a.exact(j - k - (p - p[k]))}
     doubtful = _count_before(successful.possible & ~successful.sure)
-    return [_before(paper.LEMMA_2II, scope.given(counts), score).doubted(doubtful > doubtful[k])]
+    return [
+        _before(paper.LEMMA_2II, case, scope.given(counts), score).doubted(doubtful > doubtful[k])
+    ]
 
 
 def lemma_2iii(case: Case) -> list[Checks]:
     def judge(scope: Scope) -> Checks:
-        return _pair(paper.LEMMA_2III, scope, _most_demanding(scope))
+        return _pair(paper.LEMMA_2III, case, scope, _most_demanding(scope))
 
     return [case.assuming(judge, case.lipschitz)]
 
@@ -98,16 +102,19 @@ class _RangeBest:
         return np.where(self.score[a] >= self.score[b], a, b)
 
 
-def _before(statement: Statement, scope: Scope, score: Array) -> Checks:
+def _before(statement: Statement, case: Case, scope: Scope, score: Array) -> Checks:
     """Pair each j with the k < j of greatest score. The pair k = j would be trivial."""
-    return _pair(statement, scope, _best_before(score)).only(np.arange(scope.steps) > 0)
+    return _pair(statement, case, scope, _best_before(score)).only(np.arange(scope.steps) > 0)
 
 
-def _pair(statement: Statement, scope: Scope, k: Array) -> Checks:
+def _pair(statement: Statement, case: Case, scope: Scope, k: Array) -> Checks:
+    # Each step between them meets (6b) and (6c) only to rounding, and passes that on to the radius.
+    radius, between = scope[s.radius][k], np.arange(scope.steps) - k
+    drift = abs(radius.value) * between * case.evidence.evaluation_error
     earlier = {
-        s.earlier_radius: scope[s.radius][k],
+        s.earlier_radius: radius.widened(drift),
         s.earlier_eps: scope[s.eps][k],
-        s.steps_between: scope.arithmetic.exact(np.arange(scope.steps) - k),
+        s.steps_between: scope.arithmetic.exact(between),
     }
     return replace(check(statement, scope.given(earlier)), earlier=k)
 

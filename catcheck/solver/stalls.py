@@ -30,7 +30,7 @@ def diagnose(steps: Sequence[Step], how: str, roundoff: Real) -> Stop:
     another constant if it is wrong. Rounding makes it erratic, or exactly 0.
     """
     failed = list(takewhile(lambda s: s.next_radius < s.radius, reversed(steps)))[::-1]
-    clear = [s for s in failed if abs(s.f_trial - s.f) > 1000 * roundoff * abs(s.f) and s.model < 0]
+    clear = [step for step in failed if _is_clear(step, roundoff)]
     agreeing: list[Step] = []
     for step in clear:
         if not (agreeing and abs(_rho(step) - _rho(agreeing[0])) <= abs(_rho(step)) / 10):
@@ -43,6 +43,13 @@ def diagnose(steps: Sequence[Step], how: str, roundoff: Real) -> Stop:
     if any(abs(s.model) <= roundoff * abs(s.f) for s in failed[:-1]):
         how += ", after the predicted decrease fell below the rounding of f"
     return Stop(Status.STEP_SIZE_LIMIT, how)
+
+
+def _is_clear(step: Step, roundoff: Real) -> bool:
+    """Whether rounding spared both the change in f and every entry of the step."""
+    lost = step.x is not None and ((step.x + step.d == step.x) & (step.d != 0)).any()
+    seen = abs(step.f_trial - step.f) > 1000 * roundoff * abs(step.f)
+    return bool(seen and step.model < 0 and not lost)
 
 
 def _rho(step: Step) -> Real:
