@@ -35,8 +35,8 @@ _CONFERENCE = VARIANTS["conference"].rules
 _PAPER = Settings(TOL, subproblem="bisection", maxiter=MAXITER)
 METHODS: Mapping[str, Method] = MappingProxyType(
     {
-        "cat": Method("CAT, Algorithm 2", _PAPER),
-        "secular": Method("CAT, secular", replace(_PAPER, subproblem="secular")),
+        "cat": Method("CAT (Algorithm 2)", _PAPER),
+        "secular": Method("CAT (secular)", replace(_PAPER, subproblem="secular")),
         "tru": Method("TRU"),
         "arc": Method("ARC"),
         "classic-ratio": Method("classical ratio", _PAPER, {"ratio": classical_ratio}),

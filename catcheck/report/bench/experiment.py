@@ -7,7 +7,7 @@ from catcheck.campaign.jobs import Record
 from catcheck.experiments.bench.methods import ABLATIONS, MAIN, METHODS
 from catcheck.experiments.bench.results import RUNS
 from catcheck.experiments.bench.statistics import MEASURES, Runs, solved
-from catcheck.experiments.rivals import SCIPY_METHODS
+from catcheck.experiments.rivals import GALAHAD_METHODS, SCIPY_METHODS
 from catcheck.problems.cutest.sizes import SIZES
 from catcheck.report.bench import authors
 from catcheck.report.bench.figures import GAP, solved_fractions
@@ -25,16 +25,21 @@ from catcheck.report.blocks import (
 )
 
 _SOURCES = {"s2mpj": "from S2MPJ", "built-in": "from the built-in set"}
+_NO_HSL = (
+    "This build of GALAHAD lacks HSL, so TRU and ARC can run out of time on problems that they "
+    "solve in the paper."
+)
 
 
 def findings(cutest: Record) -> list[Text]:
     summary, found = cutest["summary"], []
     if main := main_lines(cutest):
-        each = (
-            f"{METHODS[method].title}: {number(line['median']['njev'])} and {failures(line)}"
-            for method, line in main.items()
+        medians = ", ".join(
+            f"{number(line['median']['njev'])} for {METHODS[m].title}" for m, line in main.items()
         )
-        found.append(Text(f"Median gradient evaluations, and failures. {'; '.join(each)}."))
+        failed = ", ".join(str(failures(line)) for line in main.values())
+        text = f"The median gradient count is {medians}. Failures, in that order: {failed}."
+        found.append(Text(text, f" {_NO_HSL}" if set(main) & set(GALAHAD_METHODS) else ""))
     pair = summary["against_cat"].get("secular")
     if pair and {"nfact", "njev"} <= set(ratios := pair["ratio_of_sums"]):
         found.append(
@@ -69,7 +74,8 @@ def _method(cutest: Record) -> Text:
         f"{cutest['summary']['problems']} of the paper's {len(SIZES)} CUTEst problems, "
         f"{_SOURCES[cutest['source']]}, at the paper's sizes. A run succeeds when the gradient's "
         f"norm is at most 1e-5, within 100,000 iterations and {cutest['time_limit']:g} CPU "
-        f"seconds on one thread. Measured on: {cutest['machine']}. Each run is a row of ",
+        f"seconds on one thread. Measured on: {cutest['machine']}. Each run is timed once, so "
+        "trust the counts more than the times. Each is a row of ",
         Link(RUNS, RUNS),
         ".",
     )
@@ -86,11 +92,6 @@ def _main_methods(cutest: Record, runs: Mapping[str, Runs]) -> Iterator[Block]:
     common = cutest["summary"]["all_solved"]
     if count := next(iter(common.values()))["problems"]:
         yield Heading("Without the failures")
-        if "tru" in lines or "arc" in lines:
-            yield Text(
-                "This build of GALAHAD lacks HSL and is slower than the authors', so the time "
-                "limit costs TRU and ARC problems that they solve in the paper."
-            )
         yield Text(f"Table 2 again, on the {problems(count)} that all these methods solve:")
         yield table_2(common)
     caption = "Problems solved within each cost. The last panel counts failed runs too."
