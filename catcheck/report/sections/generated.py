@@ -49,12 +49,13 @@ def _reruns(reruns: Record) -> list[Block]:
         )
     ]
     if reruns["genuine"]:
-        blocks.append(
-            Folded(
-                "Failures that more bits did not cure",
-                [Bullets([Text(line) for line in reruns["genuine"]])],
-            )
+        why = Text(
+            "A run that finds no step breaks no claim. Algorithm 2 can fail at the edges of the "
+            "parameters. And (6a) ties the residual to the least gradient seen, so a gradient that "
+            "has grown far beyond that can need more bits than are tried."
         )
+        listed = Bullets([Text(line) for line in reruns["genuine"]])
+        blocks.append(Folded("Failures that more bits did not cure", [why, listed]))
     return blocks
 
 
