@@ -61,7 +61,9 @@ def test_a_remembered_value_does_not_outlive_its_symbols():
 @settings(max_examples=10)
 @given(parameters())
 def test_the_constants_are_sympys_to_the_last_bit(params):
-    logged = gather(trace_of("beale", params=params, bits=200, maxiter=1)).logged
+    trace = trace_of("beale", params=params, bits=200, maxiter=1)
+    with trace.precision.context():
+        logged = gather(trace).logged
     with mpmath.workprec(300):
         for symbol, value in exact_values(params).items():
             ball = logged[symbol]

@@ -49,6 +49,8 @@ class Evidence:
 def gather(trace: Trace, recomputing: bool = True) -> Evidence:
     """Read a trace of at least one step."""
     precision = trace.precision
+    # Constants outlive this trace, so one worked out in too few bits would spoil later audits.
+    assert precision.bits in (None, mpmath.mp.prec), "gather needs the trace's precision context"
     bits = min(trace.source_bits or precision.significand, precision.significand)
     constants = _constants(trace.params, precision, bits)
     a = constants.arithmetic
