@@ -11,7 +11,7 @@ from catcheck.campaign.jobs import Outcome
 from catcheck.cli.main import main
 from catcheck.experiments.bench.experiment import Plan, installed_methods, run_experiment
 from catcheck.experiments.bench.methods import solve
-from catcheck.experiments.bench.reference import compare, read_table
+from catcheck.experiments.bench.reference import compare, read_reference, read_table
 from catcheck.experiments.bench.results import read_results, read_runs
 from catcheck.experiments.bench.statistics import COUNTS, averages, by_method, paired, summarise
 from catcheck.problems.cutest import s2mpj
@@ -201,3 +201,19 @@ def test_a_bad_file_is_named_and_left_alone(tmp_path, capsys, name, text, messag
     status, printed = bench(capsys, "--out", tmp_path, "--reference", tmp_path)
     assert status == 2 and message in printed["error"] and name in printed["error"]
     assert (tmp_path / name).read_text() == text
+
+
+def test_the_committed_summary_follows_from_the_committed_runs():
+    cutest = read_results(COMMITTED)["cutest"]
+    runs = by_method(read_runs(COMMITTED), cutest["left_out"])
+    assert len(runs["cat"]) >= 70 and sorted([*runs["cat"], *cutest["left_out"]]) == sorted(SIZES)
+    for method, line in summarise(runs, cutest["time_limit"])["methods"].items():
+        assert line["median"] == cutest["summary"]["methods"][method]["median"]
+        assert line["failures"] == cutest["summary"]["methods"][method]["failures"]
+
+
+def test_the_committed_median_is_within_a_tenth_of_the_authors(shared):
+    runs = by_method(read_runs(COMMITTED), read_results(COMMITTED)["cutest"]["left_out"])
+    sides = compare(runs, read_reference(shared / "reference"))["methods"]["cat"]["same_subset"]
+    ours, theirs = (sides[side]["median"]["njev"] for side in ("ours", "theirs"))
+    assert ours == pytest.approx(theirs, rel=0.1)
