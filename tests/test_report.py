@@ -3,6 +3,7 @@
 import copy
 import json
 import re
+from pathlib import Path
 
 import pytest
 
@@ -13,6 +14,7 @@ from catcheck.cli import report as command
 from catcheck.cli.main import main
 from catcheck.experiments.study import Effort, Study
 from catcheck.experiments.suite import objections, run_suite
+from catcheck.report.main import write_report
 from catcheck.report.summary import verdict
 from catcheck.theory.claims import CLAIMS
 
@@ -59,6 +61,12 @@ def test_the_folder_holds_the_whole_report(results, report):
     assert figures and all((report / figure).is_file() for figure in figures)
     assert len(re.findall(r'src="data:', page)) == len(re.findall(r"\bsrc=", page)) == len(figures)
     assert f"{results['steps_checked']:,} steps" in markdown.splitlines()[2]
+
+
+def test_results_of_format_1_still_render_and_keep_their_keys(results, tmp_path):
+    stored = json.loads((Path(__file__).parent / "samples" / "results-1.json").read_bytes())
+    assert stored["format"] == 1 and set(stored) <= set(results)
+    assert f"{stored['steps_checked']:,}" in write_report(stored, tmp_path).read_text("utf-8")
 
 
 @pytest.mark.parametrize(

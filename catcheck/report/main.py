@@ -53,6 +53,6 @@ def write_report(results: Record, folder: Path) -> Path:
 def _benchmark(folder: Path) -> Text:
     what = "The paper's CUTEst experiment and the solver's speed have a report of their own"
     if not (folder / "bench" / "index.html").is_file():
-        return Text(f"{what}, which ", Code("catcheck bench"), " writes.")
+        return Text(f"{what}. To link it here, run ", Code("catcheck bench --out DIR/bench"), ".")
     pages = Link("HTML", "bench/index.html"), " or ", Link("Markdown", "bench/README.md")
     return Text(f"{what}: ", *pages, ".")

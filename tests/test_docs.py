@@ -1,0 +1,53 @@
+"""The manual matches the product: its links, its lists and its examples."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import catcheck
+from catcheck.cli.main import COMMANDS, main
+from catcheck.report.blocks import Section
+from catcheck.theory.claims import CLAIMS
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def read(path):
+    return path.read_text(encoding="utf-8")
+
+
+def prose(path):
+    return re.sub(r"```.*?```", "", read(path), flags=re.DOTALL)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_somewhere(page):
+    assert page.name == "README.md" or f"docs/{page.name}" in read(PAGES[0])
+    for path, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", prose(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", prose(target), re.MULTILINE)
+            assert anchor in [Section(title, []).anchor for title in headings], f"{path}#{anchor}"
+
+
+def test_every_public_name_command_and_claim_is_listed():
+    interface, checker = (read(ROOT / "docs" / name) for name in ("interface.md", "checker.md"))
+    assert [name for name in catcheck.__all__ if f"`{name}`" not in interface] == []
+    assert [name for name in COMMANDS if f"`catcheck {name}`" not in interface] == []
+    assert re.findall(r"^\| `([a-z0-9-]+)` \|", checker, re.MULTILINE) == list(CLAIMS)
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if not p.name.startswith("own-")], ids=lambda p: p.name
+)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for code in re.findall(r"```python\n(.*?)```", read(page), re.DOTALL):
+        exec(code, {})
+    if page.name in ("README.md", "interface.md"):
+        for line in re.findall(r"^catcheck ((?:run|audit|bound)\b.*)", read(page), re.MULTILINE):
+            assert main(shlex.split(line, comments=True)) == 0, line
