@@ -17,10 +17,9 @@ def check_step(iteration: Iteration, trace_of: Callable[[slice], Trace]) -> None
     The claims about many steps follow from those about one, so these fail first.
     """
     k = iteration.step.k
-    if k & (k - 1) == 0:
+    # Even after a local violation, the whole run has the last word on L and on rounding.
+    if k & (k - 1) == 0 or _first_violation(trace_of(slice(-2, None)), _LOCAL) is not None:
         check_run(trace_of(slice(None)))
-    elif _first_violation(trace_of(slice(-2, None)), _LOCAL) is not None:
-        check_run(trace_of(slice(None)))  # the whole run has the last word on L and on rounding
 
 
 def check_run(trace: Trace) -> None:

@@ -4,9 +4,9 @@ import argparse
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from catcheck.cli.audits import add_audit_options, check_outputs, show_blocks, write_page
+from catcheck.cli.audits import add_audit_options, check_outputs, write_page
 from catcheck.cli.options import add_parameters, parameters_from
-from catcheck.cli.output import Exit, emit_json, say
+from catcheck.cli.output import Exit, emit_json, say, show_blocks
 from catcheck.invariants.audit import audits
 from catcheck.invariants.verdicts import Verdict
 from catcheck.report.audit_page import (

@@ -1,17 +1,15 @@
-"""What `run` and `audit` share: the constants, the files they write, and printing blocks."""
+"""What `run` and `audit` share: the constants, and the files that they write."""
 
 import argparse
 import math
 import os
-from collections.abc import Iterable
 from pathlib import Path
 
 from catcheck.cli.options import exact_number
-from catcheck.cli.output import say, show_table
 from catcheck.errors import InputError
 from catcheck.files import write_text
 from catcheck.invariants.assumption import Constant
-from catcheck.report.blocks import Block, Bullets, Page, Table, Text
+from catcheck.report.blocks import Page
 
 
 def add_audit_options(parser: argparse.ArgumentParser) -> None:
@@ -53,14 +51,3 @@ def write_page(page: Page, path: Path) -> None:
     from catcheck.report.html import to_html  # Matplotlib is slow to import
 
     write_text(path, to_html(page))
-
-
-def show_blocks(blocks: Iterable[Block]) -> None:
-    for block in blocks:
-        if isinstance(block, Table):
-            show_table(block)
-        elif isinstance(block, Text):
-            say(*block.parts)
-        elif isinstance(block, Bullets):
-            for item in block.items:
-                say("- ", *item.parts)

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from catcheck.campaign.jobs import Job, Outcome, Record
 from catcheck.cli.campaigns import add_campaign, campaign_from
-from catcheck.cli.output import Exit, emit_json, progress, say, show_table, warn
+from catcheck.cli.output import Exit, emit_json, progress, say, show_blocks, show_table, warn
 from catcheck.errors import CatcheckError, InputError
 from catcheck.experiments import timing
 from catcheck.experiments.bench.experiment import SOURCES, Plan, installed_methods, run_experiment
@@ -143,15 +143,11 @@ def _show(results: Record, path: Path) -> None:
     if (cutest := results.get("cutest")) is not None:
         show_table(table_2(cutest["summary"]["methods"]))
         show_table(table_3(cutest["summary"]["methods"]))
-        for finding in findings(cutest):
-            say(*finding.parts)
+        show_blocks(findings(cutest))
         for line in (*cutest["tally"]["listed"], *failed_jobs(cutest)):
             say(line)
     if "timing" in results:
-        for block in timing_section(results["timing"]).blocks:
-            if isinstance(block, Table):
-                show_table(block)
-            elif isinstance(block, Text):
-                say(*block.parts)
+        blocks = timing_section(results["timing"]).blocks
+        show_blocks(block for block in blocks if isinstance(block, Table | Text))
     say(verdict(results))
     say(f"Page: {path}")

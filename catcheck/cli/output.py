@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 from typing import Any
@@ -15,7 +15,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 
 from catcheck.campaign.jobs import Outcome
 from catcheck.records import to_json
-from catcheck.report.blocks import Inline, Table, Toned, number
+from catcheck.report.blocks import Block, Bullets, Inline, Table, Text, Toned, number
 
 _STYLES = {"good": "green", "bad": "bold red", "doubt": "yellow"}
 
@@ -43,6 +43,17 @@ def show_table(table: Table) -> None:
     for row in table.rows:
         shown.add_row(*map(_text, row))
     _console().print(shown)
+
+
+def show_blocks(blocks: Iterable[Block]) -> None:
+    for block in blocks:
+        if isinstance(block, Table):
+            show_table(block)
+        elif isinstance(block, Text):
+            say(*block.parts)
+        elif isinstance(block, Bullets):
+            for item in block.items:
+                say("- ", *item.parts)
 
 
 def emit_json(value: Any) -> None:

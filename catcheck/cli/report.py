@@ -4,9 +4,10 @@ import argparse
 from pathlib import Path
 
 from catcheck.cli.campaigns import add_campaign, campaign_from
-from catcheck.cli.output import Exit, emit_json, progress, say
+from catcheck.cli.output import Exit, emit_json, progress, say, show_blocks
 from catcheck.experiments.study import Effort
 from catcheck.experiments.suite import STUDIES, jobs_of, run_suite
+from catcheck.report.blocks import Bullets
 from catcheck.report.main import write_report
 from catcheck.report.summary import findings, verdict
 
@@ -35,7 +36,6 @@ def execute(arguments: argparse.Namespace) -> Exit:
         emit_json(results | {"report": str(page)})
     else:
         say(verdict(results))
-        for finding in findings(results):
-            say("- ", *finding.parts)
+        show_blocks([Bullets(list(findings(results)))])
         say(f"Report: {page}")
     return Exit.OK if results["ok"] else Exit.FAILED

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from catcheck.api.diagnosis import diagnosed
 from catcheck.api.escalation import escalate
-from catcheck.cli.audits import add_audit_options, check_outputs, show_blocks, write_page
+from catcheck.cli.audits import add_audit_options, check_outputs, write_page
 from catcheck.cli.options import add_parameters, exact_number, parameters_from
-from catcheck.cli.output import Exit, emit_json, say, warn
+from catcheck.cli.output import Exit, emit_json, say, show_blocks, warn
 from catcheck.cli.subjects import Subject, subject_of
 from catcheck.errors import InputError
 from catcheck.invariants.audit import audits, certified

@@ -4,18 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import cycle
 
-import numpy as np
 from hypothesis import target
 from hypothesis.strategies import SearchStrategy
 
 from catcheck.adversarial.exploring import explore
 from catcheck.adversarial.finds import Find, encode
 from catcheck.adversarial.scenarios import Scenario, scenarios, slow_scenarios
+from catcheck.adversarial.slow import search as slow_search
 from catcheck.api.escalation import escalate
 from catcheck.campaign.jobs import Job, Record
-from catcheck.experiments.tally import merge, tally
 from catcheck.experiments.trial import Trial, trial
-from catcheck.invariants.results import Check
 from catcheck.parameters import DEFAULTS
 from catcheck.status import Status
 
@@ -40,7 +38,7 @@ def hunt_jobs(seed: int, count: int, fault: str | None, shrink_seconds: float) -
 
 
 def search(aim: str, seed: int, fault: str | None, shrink_seconds: float) -> Record:
-    log = _Log(aim, f"seed {seed}")
+    log = _Log(aim)
     strategy: SearchStrategy[Scenario] = (
         slow_scenarios(2 * LONG_RUN)
         if aim == "slowness"
@@ -49,7 +47,8 @@ def search(aim: str, seed: int, fault: str | None, shrink_seconds: float) -> Rec
     examples = SLOW_EXAMPLES if aim == "slowness" else EXAMPLES
     culprit = explore(strategy, log.visit, seed, examples, shrink_seconds)
     return {
-        "tally": merge(log.tallies),
+        "runs": log.runs,
+        "steps": log.steps,
         "best": log.best,
         "violation": None if culprit is None else _violation(culprit),
     }
@@ -65,11 +64,10 @@ def summarise(records: Sequence[Record]) -> Record:
         if (found := record["violation"]) is not None:
             known = violations.get(found["claim"], found)
             violations[found["claim"]] = min(known, found, key=lambda v: len(str(v["find"])))
-    total = merge(record["tally"] for record in records)
     return {
         "jobs": len(records),
-        "runs": total["runs"],
-        "steps_checked": total["steps"],
+        "runs": sum(record["runs"] for record in records),
+        "steps_checked": sum(record["steps"] for record in records),
         "violations": list(violations.values()),
         "best": {aim: best[aim] for aim in AIMS if aim in best},
     }
@@ -81,22 +79,23 @@ def slowness(t: Trial) -> float:
     finished = t.run.status is Status.CONVERGED and steps >= LONG_RUN
     if not (finished and gap and lipschitz and t.settings.params == DEFAULTS):
         return 0.0
-    return float(steps * t.settings.tol**1.5 / (gap * np.sqrt(lipschitz)))
+    return slow_search.slowness(steps, gap, lipschitz, t.settings.tol)
 
 
 @dataclass
 class _Log:
     aim: str
-    name: str
-    tallies: list[Record] = field(default_factory=list)
+    runs: int = 0
+    steps: int = 0
     best: Record = field(default_factory=dict)
 
     def visit(self, scenario: Scenario) -> bool:
         t = trial(scenario.problem, scenario.settings, scenario.rules)
-        self.tallies.append(tally(t, self.name))
+        self.runs += 1
+        self.steps += len(t.run.trace)
         scores = _scores(t)
         target(scores[self.aim])
-        if _first_violation(t) is not None:
+        if t.decisive.violations:
             return True
         for aim, score in scores.items():
             if score > self.best.get(aim, {"score": 0})["score"]:
@@ -114,16 +113,10 @@ def _scores(t: Trial) -> dict[str, float]:
     return {"slowness": slowness(t), **margins}
 
 
-def _first_violation(t: Trial) -> Check | None:
-    audits = (audit for audit in (t.observed, t.certified) if audit is not None)
-    return next((v for audit in audits for v in audit.each_violation()), None)
-
-
 def _violation(scenario: Scenario) -> Record:
     t = trial(scenario.problem, scenario.settings, scenario.rules)
-    violation = _first_violation(t)
-    assert violation is not None  # a scenario's run is repeatable
-    audit = t.observed if t.observed.violations or t.certified is None else t.certified
+    audit = t.decisive
+    violation = audit.violations[0]  # a scenario's run is repeatable
     rerun = escalate(
         t.problem, t.settings, t.run, audit, rules=scenario.rules, budget=None, max_steps=MAXITER
     )

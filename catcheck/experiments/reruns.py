@@ -25,7 +25,7 @@ class Reruns:
     genuine: list[str] = field(default_factory=list)
 
     def consider(self, t: Trial, name: str, rules: Rules | None = None) -> None:
-        audit = t.observed if t.certified is None or t.observed.violations else t.certified
+        audit = t.decisive
         troubles = Troubles.of(t.run, audit)
         if not troubles:
             return

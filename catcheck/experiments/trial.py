@@ -7,9 +7,8 @@ from catcheck.campaign.jobs import Record
 from catcheck.invariants.audit import audits, certified
 from catcheck.invariants.results import Audit
 from catcheck.problem import Problem
-from catcheck.solver.algorithm import cat
 from catcheck.solver.rules import Rules
-from catcheck.solver.run import Method, Run, run
+from catcheck.solver.run import Run, run
 from catcheck.solver.settings import Settings
 from catcheck.theory.bound import bound_at
 
@@ -22,11 +21,16 @@ class Trial:
     observed: Audit  # with the least L and gap that fit the run
     certified: Audit | None  # with the problem's own, where it has either
 
+    @property
+    def decisive(self) -> Audit:
+        """The certified audit, unless there is none or the observed one shows a violation."""
+        return (
+            self.observed if self.certified is None or self.observed.violations else self.certified
+        )
 
-def trial(
-    problem: Problem, settings: Settings, rules: Rules | None = None, method: Method = cat
-) -> Trial:
-    finished = run(problem, settings, rules, method=method)
+
+def trial(problem: Problem, settings: Settings, rules: Rules | None = None) -> Trial:
+    finished = run(problem, settings, rules)
     known = certified(finished.trace)
     found = audits(finished.trace, [(None, None), known] if any(known) else [(None, None)])
     return Trial(problem, settings, finished, found[0], found[1] if any(known) else None)

@@ -24,9 +24,8 @@ _HALVED = 2 * s.next_eps < s.phase_eps
 
 @dataclass(frozen=True, eq=False)
 class Phases:
-    """For each step, its phase i, and pi(i) and tau(i) as indices from 0."""
+    """For each step, pi(i) and tau(i) of its phase i, as indices from 0."""
 
-    number: Array
     pi: Array
     tau: Array
     unfinished: Array  # the run ended before tau(i), which is then only a lower bound
@@ -55,7 +54,7 @@ def phases(scope: Scope) -> Phases:
         s.pi: a.exact(pi + 1),
         s.tau: a.exact(np.where(unknown, math.nan, tau + 1)),
     }
-    return Phases(number + 1, pi, tau, (tau == n) & ~halved, scope.given(indices))
+    return Phases(pi, tau, (tau == n) & ~halved, scope.given(indices))
 
 
 def _halvings(eps: Array) -> Array:

@@ -6,6 +6,7 @@ from itertools import islice
 
 from catcheck.campaign.jobs import Record
 from catcheck.elementary import show
+from catcheck.experiments.portrait import run_record
 from catcheck.invariants.results import Audit, ClaimResult
 from catcheck.invariants.verdicts import Verdict
 from catcheck.report.blocks import Block, Bullets, Code, Inline, Page, Section, Table, Text, Toned
@@ -108,7 +109,7 @@ def audit_page(
     title: str, verdict: Toned, opening: Sequence[Block], audit: Audit, trace: Trace
 ) -> Page:
     # Imported here, as it brings in Matplotlib, which the terminal does not need.
-    from catcheck.report.sections.one_run import run_figure, run_record
+    from catcheck.report.sections.one_run import run_figure
 
     key = Text(
         "Each claim is checked at each step. Only “holds” is a pass: “not applicable” means that "

@@ -6,11 +6,8 @@ from typing import Any
 import numpy as np
 
 from catcheck.campaign.jobs import Record
-from catcheck.experiments.portrait import run_record
 from catcheck.report.blocks import Figure, Section, Text
 from catcheck.report.drawing import COLOURS
-
-__all__ = ["run_figure", "run_record", "section"]
 
 
 def section(results: Record) -> Section:
